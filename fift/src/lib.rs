@@ -1,0 +1,1 @@
+//! The Fift interpreter, with a TVM assembler and disassembler.

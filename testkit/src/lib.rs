@@ -1,0 +1,1 @@
+//! A test framework for TON contracts, with the fift and tvm programs.

@@ -1,0 +1,1 @@
+//! An exact and fast TON Virtual Machine, with cells and transactions.
