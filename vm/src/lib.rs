@@ -1,1 +1,17 @@
 //! An exact and fast TON Virtual Machine, with cells and transactions.
+
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("stack values keep an i64 in a pointer's place, so a 64-bit target is needed");
+
+mod cell;
+mod exception;
+mod int;
+mod memory;
+mod value;
+
+pub use cell::{Builder, Cell, CellError, CellKind, Hash, Slice};
+pub use exception::Exception;
+pub use int::Int;
+#[doc(hidden)]
+pub use int::{Dividend, Rounding};
+pub use value::{Continuation, Tuple, Value, View};

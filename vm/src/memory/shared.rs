@@ -1,0 +1,153 @@
+//! A pooled, copy-on-write `Rc`.
+//!
+//! Unlike `Rc`, it promises that its count is the block's first word. A stack value is therefore cloned and dropped
+//! without a branch on its type.
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+use std::ops::Deref;
+use std::ptr::NonNull;
+
+use super::pool;
+
+/// The number of handles to a block. It is as wide as an address, so it cannot overflow.
+#[repr(transparent)]
+pub(crate) struct Count(Cell<usize>);
+
+impl Count {
+    pub(crate) const fn one() -> Self {
+        Self(Cell::new(1))
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_one(&self) -> bool {
+        self.0.get() == 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn increment(&self) {
+        self.0.set(self.0.get() + 1);
+    }
+
+    /// Gives up one handle, unless it is the last: then the caller must free the block.
+    #[inline(always)]
+    pub(crate) fn decrement_unless_last(&self) -> bool {
+        let shared = !self.is_one();
+        if shared {
+            self.0.set(self.0.get() - 1);
+        }
+        shared
+    }
+}
+
+#[repr(C)]
+struct Block<T> {
+    count: Count,
+    value: T,
+}
+
+/// A counted handle to a `T`.
+#[repr(transparent)]
+pub(crate) struct Shared<T>(NonNull<Block<T>>, PhantomData<Block<T>>);
+
+impl<T> Shared<T> {
+    #[inline(always)]
+    pub(crate) fn new(value: T) -> Self {
+        Self::new_with(|| value)
+    }
+
+    /// Allocates first, so that a large value is built in place.
+    #[inline(always)]
+    pub(crate) fn new_with(make: impl FnOnce() -> T) -> Self {
+        const { assert!(size_of::<Block<T>>() <= pool::MAX_SIZE && align_of::<Block<T>>() <= pool::ALIGN) };
+        let block = pool::allocate(size_of::<Block<T>>()).cast::<Block<T>>();
+        // SAFETY: the block is new, and large and aligned enough.
+        unsafe { block.write(Block { count: Count::one(), value: make() }) };
+        Self(block, PhantomData)
+    }
+
+    #[inline(always)]
+    fn block(&self) -> &Block<T> {
+        // SAFETY: this handle keeps the block alive.
+        unsafe { self.0.as_ref() }
+    }
+
+    pub(crate) fn ptr_eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+
+    /// The value, if no other handle sees it.
+    #[inline(always)]
+    pub(crate) fn get_mut(&mut self) -> Option<&mut T> {
+        // SAFETY: this is the only handle, and it is borrowed mutably.
+        self.block().count.is_one().then(|| unsafe { &mut self.0.as_mut().value })
+    }
+
+    #[inline(never)]
+    fn free(&mut self) {
+        // SAFETY: `drop` calls this for the last handle only.
+        unsafe {
+            self.0.drop_in_place();
+            pool::release(self.0.cast(), size_of::<Block<T>>());
+        }
+    }
+}
+
+impl<T: Clone> Shared<T> {
+    /// The value for changing, copied first if another handle sees it.
+    #[inline(always)]
+    pub(crate) fn make_mut(&mut self) -> &mut T {
+        if !self.block().count.is_one() {
+            self.unshare();
+        }
+        // SAFETY: this is now the only handle, and it is borrowed mutably.
+        unsafe { &mut self.0.as_mut().value }
+    }
+
+    #[inline(never)]
+    fn unshare(&mut self) {
+        *self = Self::new_with(|| T::clone(self));
+    }
+
+    /// The value, moved out if this is the only handle and copied otherwise.
+    #[inline(always)]
+    pub(crate) fn into_inner(self) -> T {
+        if !self.block().count.is_one() {
+            return T::clone(&self);
+        }
+        let block = ManuallyDrop::new(self).0;
+        // SAFETY: the only handle is gone, so the value is read once and the block freed once.
+        unsafe {
+            let value = block.read().value;
+            pool::release(block.cast(), size_of::<Block<T>>());
+            value
+        }
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.block().value
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        self.block().count.increment();
+        Self(self.0, PhantomData)
+    }
+}
+
+impl<T> Drop for Shared<T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if !self.block().count.decrement_unless_last() {
+            self.free();
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Tuples.
+
+use std::fmt;
+use std::ops::Deref;
+
+use smallvec::SmallVec;
+
+use super::Value;
+use crate::memory::Shared;
+
+/// Pairs, lists and the tuples that contracts pass around fit inline.
+pub(crate) type Items = SmallVec<[Value; 4]>;
+
+/// A sequence of values. A clone shares it, and a change copies it first if it is shared.
+#[derive(Clone)]
+#[repr(transparent)]
+pub struct Tuple(Shared<Items>);
+
+impl Tuple {
+    /// The most items in a tuple that the machine makes.
+    pub(crate) const MAX_LEN: usize = 255;
+
+    /// An empty tuple.
+    #[inline]
+    pub fn new() -> Self {
+        Self(Shared::new_with(Items::new))
+    }
+
+    /// Adds an item at the end.
+    #[inline]
+    pub fn push(&mut self, item: Value) {
+        self.items_mut().push(item);
+    }
+
+    /// Removes the last item.
+    #[inline]
+    pub fn pop(&mut self) -> Option<Value> {
+        self.items_mut().pop()
+    }
+
+    /// The items for changing.
+    #[inline]
+    pub fn make_mut(&mut self) -> &mut [Value] {
+        self.items_mut()
+    }
+
+    #[inline(always)]
+    pub(crate) fn items_mut(&mut self) -> &mut Items {
+        self.0.make_mut()
+    }
+
+    /// The items for changing, if no other handle sees them.
+    #[inline(always)]
+    pub(crate) fn unique_items(&mut self) -> Option<&mut Items> {
+        self.0.get_mut()
+    }
+}
+
+impl Default for Tuple {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Deref for Tuple {
+    type Target = [Value];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Value] {
+        &self.0
+    }
+}
+
+impl From<Vec<Value>> for Tuple {
+    #[inline]
+    fn from(items: Vec<Value>) -> Self {
+        Self(Shared::new(Items::from_vec(items)))
+    }
+}
+
+impl FromIterator<Value> for Tuple {
+    #[inline]
+    fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> Self {
+        let mut tuple = Self::new();
+        tuple.items_mut().extend(items);
+        tuple
+    }
+}
+
+impl PartialEq for Tuple {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.ptr_eq(&other.0) || Value::from(self.clone()) == Value::from(other.clone())
+    }
+}
+
+impl Eq for Tuple {}
+
+impl fmt::Debug for Tuple {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Value::from(self.clone()).fmt(f)
+    }
+}
