@@ -3,13 +3,18 @@
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("stack values keep an i64 in a pointer's place, so a 64-bit target is needed");
 
+mod address;
 mod cell;
 mod exception;
+mod fees;
 mod int;
 mod memory;
 mod value;
 
-pub use cell::{Builder, Cell, CellError, CellKind, Hash, Slice};
+pub use address::{Address, ParseAddressError};
+#[doc(hidden)]
+pub use cell::dict;
+pub use cell::{Builder, Cell, CellError, CellKind, Hash, Slice, boc};
 pub use exception::Exception;
 pub use int::Int;
 #[doc(hidden)]

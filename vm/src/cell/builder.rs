@@ -81,7 +81,7 @@ impl Builder {
 
     /// Appends `count` bits of padded `words` from `offset` on, then `refs`.
     #[inline(always)]
-    fn store_parts(&mut self, words: &[u64], offset: usize, count: usize, refs: &[Cell]) -> Stored<'_> {
+    pub(super) fn store_parts(&mut self, words: &[u64], offset: usize, count: usize, refs: &[Cell]) -> Stored<'_> {
         self.reserve(count, refs.len())?;
         pieces(count).for_each(|(at, bits)| self.append(bits::window(words, offset + at) & top_mask(bits), bits));
         for cell in refs {

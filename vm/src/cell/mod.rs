@@ -1,7 +1,9 @@
 //! Cells, and the builders and slices that write and read them.
 
 mod bits;
+pub mod boc;
 mod builder;
+pub mod dict;
 mod exotic;
 mod hash;
 mod slice;
