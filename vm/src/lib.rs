@@ -5,10 +5,12 @@ compile_error!("stack values keep an i64 in a pointer's place, so a 64-bit targe
 
 mod address;
 mod cell;
+mod crypto;
 mod exception;
 mod fees;
 mod int;
 mod memory;
+pub mod serialize;
 mod value;
 
 pub use address::{Address, ParseAddressError};

@@ -1,0 +1,6 @@
+//! Cryptography on plain bytes, accepting and refusing exactly what the network does.
+
+pub(crate) mod bls;
+mod bls_points;
+pub(crate) mod digest;
+pub(crate) mod signatures;
