@@ -1,0 +1,142 @@
+//! Compiled code: what `{ }` makes and `execute` runs.
+
+use std::mem;
+use std::rc::Rc;
+
+use fift_vm::Value;
+
+use crate::interpreter::Frame;
+use crate::word::{Closure, Family};
+use crate::{Interpreter, Position, Result, Word};
+
+/// Something that can be executed: a compiled `{ }`, a word's definition or a captured continuation.
+#[derive(Clone, Default)]
+pub struct Block(Rc<Code>);
+
+#[derive(Clone, Default)]
+struct Code {
+    ops: Vec<Op>,
+    /// Where each op was written. Shorter than `ops` for code that has no source.
+    positions: Vec<Position>,
+}
+
+/// One step of a block. A dictionary entry is one, too.
+#[derive(Clone)]
+pub(crate) enum Op {
+    Push(Value),
+    Word(&'static Word),
+    Member(&'static Family, u32),
+    Closure(Rc<Closure>),
+    Call(Block),
+    /// Continues what `call/cc` captured.
+    Resume(Rc<Captured>),
+}
+
+/// The frames of a continuation, outermost first.
+pub(crate) struct Captured(pub Vec<Frame>);
+
+/// The most ops in a block that is copied into its callers.
+const MAX_INLINED: usize = 2;
+
+impl Block {
+    /// A block that pushes `arguments` and then runs `body`, as `does` makes.
+    pub fn with_arguments(arguments: Vec<Value>, body: &Block) -> Self {
+        let mut block = Self::of(arguments.into_iter().map(Op::Push).collect());
+        block.append(Op::Call(body.clone()), Position::default());
+        block
+    }
+
+    /// A block that runs a closure.
+    pub fn from_fn(run: impl Fn(&mut Interpreter) -> Result<()> + 'static) -> Self {
+        Op::Closure(Rc::new(Closure { effect: "", help: "", run: Box::new(run) })).into_block()
+    }
+
+    pub(crate) fn of(ops: Vec<Op>) -> Self {
+        Self(Rc::new(Code { ops, positions: Vec::new() }))
+    }
+
+    /// Runs `self`, then `next`.
+    pub(crate) fn then(mut self, next: &Block) -> Self {
+        self.append(Op::Call(next.clone()), Position::default());
+        self
+    }
+
+    #[inline]
+    pub(crate) fn ops(&self) -> &[Op] {
+        &self.0.ops
+    }
+
+    pub(crate) fn position(&self, index: usize) -> Option<Position> {
+        self.0.positions.get(index).copied().filter(|position| position.line > 0)
+    }
+
+    /// Compiles one more step. A short callee is copied in, unless an error could point into it.
+    pub(crate) fn append(&mut self, op: Op, position: Position) {
+        let code = Rc::make_mut(&mut self.0);
+        code.positions.resize(code.ops.len(), Position::default());
+        match op {
+            Op::Call(callee) if callee.is_worth_inlining() => code.ops.extend_from_slice(callee.ops()),
+            op => code.ops.push(op),
+        }
+        code.positions.resize(code.ops.len(), position);
+    }
+
+    fn is_worth_inlining(&self) -> bool {
+        let vanishes = |(index, op)| matches!(op, &Op::Push(_)) || self.position(index).is_none();
+        self.ops().len() <= MAX_INLINED && self.ops().iter().enumerate().all(vanishes)
+    }
+
+    /// The dictionary entry that this block stands for, if it was made from one.
+    pub(crate) fn into_op(self) -> Op {
+        match self.ops() {
+            [op @ (Op::Word(_) | Op::Member(..) | Op::Closure(_))] if self.0.positions.is_empty() => op.clone(),
+            _ => Op::Call(self),
+        }
+    }
+
+    /// Whether both are the same definition, as `eq?` sees it.
+    pub(crate) fn is(&self, other: &Block) -> bool {
+        match (self.clone().into_op(), other.clone().into_op()) {
+            (Op::Word(a), Op::Word(b)) => std::ptr::eq(a, b),
+            (Op::Member(a, i), Op::Member(b, j)) => std::ptr::eq(a, b) && i == j,
+            (Op::Closure(a), Op::Closure(b)) => Rc::ptr_eq(&a, &b),
+            _ => Rc::ptr_eq(&self.0, &other.0),
+        }
+    }
+}
+
+impl Op {
+    pub fn into_block(self) -> Block {
+        match self {
+            Op::Call(block) => block,
+            op => Block::of(vec![op]),
+        }
+    }
+}
+
+impl From<&'static Word> for Block {
+    fn from(word: &'static Word) -> Self {
+        Op::Word(word).into_block()
+    }
+}
+
+impl From<Block> for Value {
+    fn from(block: Block) -> Self {
+        Value::host(block)
+    }
+}
+
+// Calls and continuations can form chains of any length. Inside a value they drop without deep recursion.
+impl Drop for Code {
+    fn drop(&mut self) {
+        if self.ops.iter().any(|op| matches!(op, Op::Call(_))) {
+            drop(Value::host(mem::take(&mut self.ops)));
+        }
+    }
+}
+
+impl Drop for Captured {
+    fn drop(&mut self) {
+        drop(Value::host(mem::take(&mut self.0)));
+    }
+}

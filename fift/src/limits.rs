@@ -1,0 +1,77 @@
+//! Bounds that turn a runaway script into an error.
+
+use crate::{Error, ErrorKind, Result};
+
+/// How far a script may go before it is stopped. The defaults are far above real use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Values on the stack.
+    pub stack: usize,
+    /// Nested calls and loops.
+    pub depth: usize,
+    /// Bytes in one string, byte string or file.
+    pub string: usize,
+    /// Elements in one tuple.
+    pub tuple: usize,
+    /// Nested includes.
+    pub includes: usize,
+    /// Cells in one bag of cells.
+    pub cells: usize,
+    /// Bytes of output held in memory, when output is captured.
+    pub output: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            stack: 1 << 22,
+            depth: 1 << 22,
+            string: 1 << 27,
+            tuple: 1 << 22,
+            includes: 256,
+            cells: 1 << 22,
+            output: 1 << 26,
+        }
+    }
+}
+
+/// One of the [`Limits`].
+#[derive(Clone, Copy)]
+pub(crate) enum Limit {
+    Stack,
+    Depth,
+    String,
+    Tuple,
+    Includes,
+    Output,
+}
+
+impl Limits {
+    /// Fails if `amount` is past `limit`.
+    #[inline]
+    pub(crate) fn check(&self, limit: Limit, amount: usize) -> Result<()> {
+        let bound = match limit {
+            Limit::Stack => self.stack,
+            Limit::Depth => self.depth,
+            Limit::String => self.string,
+            Limit::Tuple => self.tuple,
+            Limit::Includes => self.includes,
+            Limit::Output => self.output,
+        };
+        if amount > bound { Err(exceeded(limit, bound)) } else { Ok(()) }
+    }
+}
+
+#[cold]
+fn exceeded(limit: Limit, bound: usize) -> Error {
+    let (name, message) = match limit {
+        Limit::Stack => ("stack", format!("the stack holds more than {bound} values")),
+        Limit::Depth => ("depth", format!("recursion is more than {bound} calls deep")),
+        Limit::String => ("string", format!("a string would be longer than {bound} bytes")),
+        Limit::Tuple => ("tuple", format!("a tuple would have more than {bound} elements")),
+        Limit::Includes => ("includes", format!("includes are nested more than {bound} deep")),
+        Limit::Output => ("output", format!("the output is longer than {bound} bytes")),
+    };
+    Error::of_kind(ErrorKind::Limit, message).help(format!("if that is intended, raise the limit named `{name}`"))
+}

@@ -1,0 +1,119 @@
+//! The words of one namespace.
+//!
+//! To a script a namespace is a box that holds a hash map. A [`Wordlist`] is that map in a form that is quicker to
+//! fill and search; each is turned into the other when a script needs it.
+
+use std::borrow::Cow;
+use std::mem;
+use std::rc::Rc;
+
+use fift_vm::{Tuple, Value};
+use rustc_hash::FxHashMap;
+
+use crate::block::Op;
+use crate::value::{self, Hmap, Key};
+use crate::word::Syntax;
+
+pub(crate) type Name = Cow<'static, [u8]>;
+
+/// A word's definition.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub op: Op,
+    pub active: bool,
+}
+
+/// `None` hides a word of the frozen table.
+type Table = FxHashMap<Name, Option<Entry>>;
+
+#[derive(Clone, Default)]
+pub(crate) struct Wordlist {
+    /// The words there were when the list was first copied. Copies share them, so a test that defines a word does not
+    /// pay for the thousands in the libraries.
+    frozen: Option<Rc<Table>>,
+    recent: Rc<Table>,
+    /// Longest first.
+    prefixes: Rc<Vec<(Name, Entry)>>,
+}
+
+impl Wordlist {
+    pub fn get(&self, name: &[u8], prefix: bool) -> Option<&Entry> {
+        if prefix {
+            return self.prefixes.iter().find(|(known, _)| **known == *name).map(|(_, entry)| entry);
+        }
+        self.recent.get(name).or_else(|| self.frozen.as_ref()?.get(name))?.as_ref()
+    }
+
+    /// The longest prefix word that `token` starts with, and its length.
+    pub fn longest_prefix(&self, token: &[u8]) -> Option<(usize, &Entry)> {
+        let starts = |name: &Name| name.first() == token.first() && token.starts_with(name);
+        self.prefixes.iter().find(|(name, _)| starts(name)).map(|(name, entry)| (name.len(), entry))
+    }
+
+    /// Defines a word, or with `None` forgets it.
+    pub fn set(&mut self, name: Name, prefix: bool, entry: Option<Entry>) {
+        if !prefix {
+            self.table_mut().insert(name, entry);
+            return;
+        }
+        let prefixes = Rc::make_mut(&mut self.prefixes);
+        prefixes.retain(|(known, _)| *known != name);
+        if let Some(entry) = entry {
+            prefixes.insert(prefixes.partition_point(|(known, _)| known.len() > name.len()), (name, entry));
+        }
+    }
+
+    pub fn reserve(&mut self, words: usize) {
+        self.table_mut().reserve(words);
+    }
+
+    fn table_mut(&mut self) -> &mut Table {
+        if self.frozen.is_none() && Rc::strong_count(&self.recent) > 1 {
+            self.frozen = Some(mem::take(&mut self.recent));
+        }
+        Rc::make_mut(&mut self.recent)
+    }
+
+    /// Every word, in no order.
+    pub fn iter(&self) -> impl Iterator<Item = (&[u8], Syntax, &Op)> {
+        let frozen = self.frozen.iter().flat_map(|table| table.iter());
+        let ordinary = frozen.filter(|(name, _)| !self.recent.contains_key(*name)).chain(self.recent.iter());
+        let ordinary = ordinary.filter_map(|(name, entry)| Some((name, false, entry.as_ref()?)));
+        let all = ordinary.chain(self.prefixes.iter().map(|(name, entry)| (name, true, entry)));
+        all.map(|(name, prefix, entry)| (&**name, Syntax { active: entry.active, prefix }, &entry.op))
+    }
+
+    /// The map that scripts see: a key ends with a space unless it is a prefix, and an active word is in a tuple.
+    pub fn to_hmap(&self) -> Hmap {
+        let mut map = Hmap::default();
+        for (name, syntax, op) in self.iter() {
+            let name = value::string([name, if syntax.prefix { b"" } else { b" " }].concat());
+            let block = Value::from(op.clone().into_block());
+            let definition = if syntax.active { Tuple::from(vec![block]).into() } else { block };
+            if let Ok(key) = Key::new(name) {
+                map.insert(key, definition);
+            }
+        }
+        map
+    }
+
+    pub fn from_hmap(map: &Hmap) -> Self {
+        let mut list = Self::default();
+        for (key, definition) in map.iter() {
+            let (block, active) = match definition.as_tuple().map(|tuple| &**tuple) {
+                Some([block]) => (block, true),
+                _ => (&definition, false),
+            };
+            if let (Some(key), Some(block)) = (value::as_string(&key), value::as_block(block)) {
+                let (name, prefix) = split_key(key);
+                list.set(name.to_vec().into(), prefix, Some(Entry { op: block.into_op(), active }));
+            }
+        }
+        list
+    }
+}
+
+/// Splits a name as scripts may give it: with a space at its end it is an ordinary word, without one a prefix.
+pub(crate) fn split_key(key: &[u8]) -> (&[u8], bool) {
+    key.strip_suffix(b" ").map_or((key, true), |name| (name, false))
+}
