@@ -6,10 +6,17 @@ compile_error!("stack values keep an i64 in a pointer's place, so a 64-bit targe
 mod address;
 mod cell;
 mod crypto;
+mod decode;
+mod engine;
 mod exception;
+mod exec;
 mod fees;
 mod int;
+#[doc(hidden)]
+pub mod isa;
+mod libraries;
 mod memory;
+mod run;
 pub mod serialize;
 mod value;
 
@@ -17,8 +24,13 @@ pub use address::{Address, ParseAddressError};
 #[doc(hidden)]
 pub use cell::dict;
 pub use cell::{Builder, Cell, CellError, CellKind, Hash, Slice, boc};
+pub use engine::Engine;
 pub use exception::Exception;
+pub use exec::{Observer, State};
 pub use int::Int;
 #[doc(hidden)]
 pub use int::{Dividend, Rounding};
+pub use isa::{Dialect, LATEST_VERSION};
+pub use libraries::Libraries;
+pub use run::{Code, Committed, Fault, Outcome, Run};
 pub use value::{Continuation, Tuple, Value, View};

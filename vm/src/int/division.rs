@@ -128,6 +128,12 @@ impl Dividend {
         }
     }
 
+    /// Whether an operand was NaN.
+    #[inline(always)]
+    pub fn is_nan(&self) -> bool {
+        matches!(self.0, Form::NaN)
+    }
+
     /// The value itself; NaN if it is out of range.
     #[inline(always)]
     pub fn to_int(&self) -> Int {

@@ -67,6 +67,11 @@ impl Continuation {
     }
 
     #[inline(always)]
+    pub(crate) fn from_node(node: Shared<Node>) -> Self {
+        Self(Value::wrap(node))
+    }
+
+    #[inline(always)]
     pub(crate) fn as_value(&self) -> &Value {
         &self.0
     }
@@ -106,7 +111,7 @@ impl Continuation {
     pub(crate) fn data_mut(&mut self) -> &mut ControlData {
         if self.data().is_none() {
             let next = std::mem::replace(self, Self::quit(0));
-            *self = Self(Value::wrap(Shared::new_with(|| Node::Envelope { data: ControlData::default(), next })));
+            *self = Self::from_node(Shared::new_with(|| Node::Envelope { data: ControlData::default(), next }));
         }
         match self.0.get_mut().map(Shared::make_mut) {
             Some(Node::Envelope { data, .. }) => data,
@@ -166,7 +171,7 @@ impl From<Slice> for Continuation {
 impl From<Node> for Continuation {
     #[inline(always)]
     fn from(node: Node) -> Self {
-        Self(Value::wrap(Shared::new(node)))
+        Self::from_node(Shared::new(node))
     }
 }
 

@@ -86,6 +86,12 @@ impl Value {
         self.get_mut().map(Shared::make_mut)
     }
 
+    /// The builder for writing, if this is one that no other value shares.
+    #[inline(always)]
+    pub(crate) fn as_unique_builder(&mut self) -> Option<&mut Builder> {
+        self.get_mut().and_then(Shared::get_mut)
+    }
+
     /// The tuple, if this is one.
     #[inline(always)]
     pub fn as_tuple(&self) -> Option<&Tuple> {

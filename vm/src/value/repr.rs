@@ -135,6 +135,22 @@ impl Value {
         self.count().is_some_and(Count::is_one)
     }
 
+    /// Drops a value that is known not to be the last handle, with no code for freeing. A last handle would leak.
+    #[inline(always)]
+    pub(crate) fn release_shared(self) {
+        ManuallyDrop::new(self).count().map(Count::decrement_unless_last);
+    }
+
+    /// Swaps two values a word at a time. `slice::swap` would load 16 bytes at once, which stalls on the two recent
+    /// 8-byte stores that usually wrote them.
+    #[inline(always)]
+    pub(crate) fn exchange(values: &mut [Self], first: usize, second: usize) {
+        let words = |value: &Self| (value.head, value.payload);
+        let (a, b) = (words(&values[first]), words(&values[second]));
+        (values[first].head, values[first].payload) = b;
+        (values[second].head, values[second].payload) = a;
+    }
+
     /// Whether both are the same immediate value, or lead to the same object in memory.
     #[doc(hidden)]
     #[inline]

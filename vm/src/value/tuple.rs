@@ -38,6 +38,16 @@ impl Tuple {
         self.items_mut().pop()
     }
 
+    /// Sets an item, first filling the tuple with nulls up to it.
+    #[inline]
+    pub(crate) fn set_extending(&mut self, index: usize, item: Value) {
+        let items = self.items_mut();
+        if items.len() <= index {
+            items.resize(index + 1, Value::NULL);
+        }
+        items[index] = item;
+    }
+
     /// The items for changing.
     #[inline]
     pub fn make_mut(&mut self) -> &mut [Value] {

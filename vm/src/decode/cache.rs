@@ -1,0 +1,135 @@
+//! The cache of decoded code, and pointers into it.
+//!
+//! Operations point at each other directly, so that a call or a branch needs no look-up and no reference count.
+//! In return the cache frees nothing until it frees everything.
+
+#![allow(unsafe_code)]
+
+use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
+use std::ptr::NonNull;
+
+use super::Op;
+use super::translate::translate;
+use crate::exec::{self, Quick};
+use crate::isa::Dialect;
+use crate::memory::Prehashed;
+use crate::{Builder, Slice};
+
+/// The cache is emptied when it holds this many operations: 16 MiB of them.
+const MAX_OPS: usize = 1 << 18;
+/// Arrays are laid side by side in chunks of this many operations, which is more than any cell decodes to.
+const CHUNK_OPS: usize = 256;
+
+/// A pointer to a cached operation. It is valid until [`CodeCache::clear`], and never leaves its machine.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct OpRef(NonNull<Op>);
+
+impl OpRef {
+    /// The operation. The reference must not be kept past the current step.
+    #[inline(always)]
+    pub(crate) fn get<'a>(self) -> &'a Op {
+        // SAFETY: the cache neither moves nor frees an operation while a pointer to it is in use (see `clear`).
+        // A pointer just past an array is never read: see `next`.
+        unsafe { self.0.as_ref() }
+    }
+
+    /// The operation after this one. After an array's last there is none, but that one never falls through, so its
+    /// successor is replaced before it is read.
+    #[inline(always)]
+    pub(crate) fn next(self) -> Self {
+        // SAFETY: at most one past the end of the chunk.
+        Self(unsafe { self.0.add(1) })
+    }
+
+    pub(crate) fn address(self) -> usize {
+        self.0.addr().get()
+    }
+}
+
+/// Code by content, so that a contract loaded twice is decoded once.
+struct Key {
+    code: Slice,
+    version: u32,
+    dialect: Dialect,
+}
+
+impl PartialEq for Key {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        (self.code.bounds(), self.version, self.dialect) == (other.code.bounds(), other.version, other.dialect)
+            && self.code.cell() == other.code.cell()
+    }
+}
+
+impl Eq for Key {}
+
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let place = (self.code.bounds() << 8 | u64::from(self.version)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        state.write_u64(self.code.cell().fingerprint() ^ place ^ place >> 32);
+    }
+}
+
+/// Decoded code, kept across runs.
+pub(crate) struct CodeCache {
+    entries: HashMap<Key, OpRef, Prehashed>,
+    /// None grows past its capacity, so its operations never move.
+    chunks: Vec<Vec<Op>>,
+    /// Where an array is built before its length is known.
+    scratch: Vec<Op>,
+    halt: Vec<Op>,
+}
+
+impl CodeCache {
+    pub(crate) fn new() -> Self {
+        let halt = Op { run: exec::park, ..Op::bare(Builder::new().to_slice(), |_, _| Ok(()), 0, Quick::None) };
+        Self { entries: HashMap::default(), chunks: Vec::new(), scratch: Vec::new(), halt: vec![halt] }
+    }
+
+    /// An operation that only hands control back to the driver. It outlives `clear`.
+    #[inline(always)]
+    pub(crate) fn halt(&self) -> OpRef {
+        OpRef(NonNull::from(&self.halt[0]))
+    }
+
+    /// The first operation of `code`, which is decoded if it is new.
+    #[inline]
+    pub(crate) fn entry(&mut self, code: Slice, version: u32, dialect: Dialect) -> OpRef {
+        let key = Key { code, version, dialect };
+        self.entries.get(&key).copied().unwrap_or_else(|| self.decode(key))
+    }
+
+    #[inline(never)]
+    fn decode(&mut self, key: Key) -> OpRef {
+        translate(key.code.clone(), key.version, key.dialect, &mut self.scratch);
+        let needed = self.scratch.len();
+        if self.chunks.last().is_none_or(|chunk| chunk.capacity() - chunk.len() < needed) {
+            self.chunks.push(Vec::with_capacity(CHUNK_OPS.max(needed)));
+        }
+        let chunk = self.chunks.last_mut().expect("there is a chunk with room");
+        let start = chunk.len();
+        chunk.append(&mut self.scratch);
+        // SAFETY: `start` is inside the chunk, whose buffer is not null.
+        let entry = OpRef(unsafe { NonNull::new_unchecked(chunk.as_mut_ptr().add(start)) });
+        self.entries.insert(key, entry);
+        entry
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_full(&self) -> bool {
+        self.chunks.len() >= MAX_OPS / CHUNK_OPS
+    }
+
+    /// Frees all decoded code.
+    ///
+    /// # Safety
+    ///
+    /// No [`OpRef`] obtained so far, other than `halt`, is used again.
+    pub(crate) unsafe fn clear(&mut self) {
+        self.entries.clear();
+        self.chunks.clear();
+    }
+}

@@ -1,0 +1,32 @@
+//! The entry point for running code.
+
+use crate::exec::Machine;
+use crate::{Observer, Outcome, Run};
+
+/// Runs code, and keeps it decoded for the next run. Results never depend on earlier runs.
+///
+/// An engine and the values it works on belong to one thread.
+pub struct Engine(Box<Machine>);
+
+impl Engine {
+    /// An engine with an empty code cache.
+    pub fn new() -> Self {
+        Self(Box::new(Machine::new()))
+    }
+
+    /// Runs to the end, on the fast path.
+    pub fn run(&mut self, run: Run) -> Outcome {
+        self.0.execute(run, None)
+    }
+
+    /// Runs to the end one step at a time, showing each to `observer`. The outcome is that of [`Engine::run`].
+    pub fn run_observed(&mut self, run: Run, observer: &mut dyn Observer) -> Outcome {
+        self.0.execute(run, Some(observer))
+    }
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,123 @@
+//! Kernels for calling a contract's methods, which remember where each look-up led.
+
+use smallvec::SmallVec;
+
+use super::lane::{Done, Lane};
+use crate::decode::{Op, OpRef};
+use crate::dict::{Dict, Free, Key, Meter};
+use crate::exec::loader::{FIRST_LOAD_GAS, RELOAD_GAS};
+use crate::exec::{Machine, Step};
+use crate::{Builder, Cell, Continuation, Int};
+
+/// How many look-ups are remembered. A power of two.
+const ROUTES: usize = 128;
+
+/// A method that was found in a constant dictionary.
+struct Route {
+    /// The operation after the dispatch, which identifies the dictionary.
+    site: OpRef,
+    method: i64,
+    target: OpRef,
+    /// The cells that the look-up loads.
+    path: SmallVec<[Cell; 6]>,
+    /// The epoch in which all of them are known to be loaded.
+    loaded_in: u64,
+}
+
+/// What the method kernels remember. It points into the code cache.
+pub(in crate::exec) struct MethodMemo {
+    routes: Box<[Option<Route>; ROUTES]>,
+    /// The last c3 that was called, and its decoded form.
+    selector: Option<(Continuation, OpRef)>,
+    /// Changes whenever the set of loaded cells is replaced.
+    epoch: u64,
+}
+
+impl MethodMemo {
+    pub(in crate::exec) fn new() -> Self {
+        Self { routes: Box::new([const { None }; ROUTES]), selector: None, epoch: 1 }
+    }
+
+    /// Forgets which cells are loaded, and what else belongs to one run.
+    #[inline]
+    pub(in crate::exec) fn forget_loads(&mut self) {
+        self.epoch += 1;
+        self.selector = None;
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.routes.fill_with(|| None);
+        self.selector = None;
+    }
+}
+
+/// CALLDICT, when c3 is plain code.
+#[inline(always)]
+pub(super) fn call_method(lane: &mut Lane, op: &Op) -> Done {
+    lane.room(1).and(lane.frame_room())?;
+    let entry = match &lane.vm.methods.selector {
+        Some((known, entry)) if known.as_value().is_identical(lane.vm.registers.c3.as_value()) => *entry,
+        _ => remember_selector(lane.vm)?,
+    };
+    lane.push(op.number(0).into());
+    lane.call(entry);
+    Some(())
+}
+
+#[cold]
+fn remember_selector(vm: &mut Machine) -> Option<OpRef> {
+    let entry = vm.entry(vm.registers.c3.plain_code()?);
+    vm.methods.selector = Some((vm.registers.c3.clone(), entry));
+    Some(entry)
+}
+
+/// DICTPUSHCONST, and a DICTIGETJMP or DICTIGETJMPZ that finds its key. Every load is still charged.
+#[inline(always)]
+pub(super) fn dispatch_method(lane: &mut Lane, dictionary: &Op) -> Done {
+    lane.advance()?;
+    let (site, method) = (lane.next, lane.pop_small()?);
+    let slot = (method as usize).wrapping_add(site.address() / size_of::<Op>() * 17) % ROUTES;
+    let memo = &lane.vm.methods;
+    let (target, gas) = match &memo.routes[slot] {
+        Some(route) if (route.site, route.method, route.loaded_in) == (site, method, memo.epoch) => {
+            (route.target, RELOAD_GAS * route.path.len() as i64)
+        }
+        _ => {
+            // No path is longer than the key, with its root.
+            lane.afford(FIRST_LOAD_GAS * (dictionary.number(0) + 1))?;
+            load_route(lane.vm, dictionary, slot, site, method)?
+        }
+    };
+    lane.next = target;
+    lane.pay(gas)
+}
+
+/// Finds the route if it is not remembered, marks its cells as loaded, and returns its target and price.
+#[inline(never)]
+fn load_route(vm: &mut Machine, dictionary: &Op, slot: usize, site: OpRef, method: i64) -> Option<(OpRef, i64)> {
+    if vm.methods.routes[slot].as_ref().is_none_or(|route| (route.site, route.method) != (site, method)) {
+        let (key_bits, mut walk) = (dictionary.index(0), Walk::default());
+        let key = Key::from_int(&Int::from(method), key_bits, true)?;
+        let code = Dict::new(Some(dictionary.reference(0).clone()), key_bits).get(&key, &mut walk).ok()??;
+        vm.methods.routes[slot] = Some(Route { site, method, target: vm.entry(code), path: walk.0, loaded_in: 0 });
+    }
+    let route = vm.methods.routes[slot].as_mut()?;
+    route.loaded_in = vm.methods.epoch;
+    let price = |cell| if vm.loaded.insert(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS };
+    Some((route.target, route.path.iter().map(price).sum()))
+}
+
+/// Notes the cells of a look-up. It fails on a library cell, which each run must resolve for itself.
+#[derive(Default)]
+struct Walk(SmallVec<[Cell; 6]>);
+
+impl Meter for Walk {
+    fn load(&mut self, cell: &Cell) -> Step<Cell> {
+        self.0.push(cell.clone());
+        Free.load(cell)
+    }
+
+    fn build(&mut self, builder: &Builder) -> Step<Cell> {
+        Free.build(builder)
+    }
+}

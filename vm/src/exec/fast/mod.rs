@@ -1,0 +1,17 @@
+//! The fast path: threaded dispatch over kernels.
+//!
+//! A kernel does the common case of an instruction, or of a few in a row, and declines whatever else it meets without
+//! having changed anything. The instruction's handler then does the step. So kernels know no exceptions and no versions.
+
+mod arithmetic;
+mod control;
+mod data;
+mod lane;
+mod method;
+mod select;
+mod shuffle;
+
+pub(crate) use lane::{Threaded, general, park};
+pub(super) use lane::{empty_cache, run};
+pub(super) use method::MethodMemo;
+pub(crate) use select::{Quick, select_kernels};

@@ -1,0 +1,266 @@
+//! Passing control: jumps, calls, returns and exceptions.
+
+use std::mem;
+
+use super::frames::{Frame, continuation_at};
+use super::{Machine, Step};
+use crate::Exception::StackUnderflow;
+use crate::decode::OpRef;
+use crate::exception::ensure;
+use crate::memory::Shared;
+use crate::value::continuation::{ControlData, Form, Node};
+use crate::{Continuation, Exception, Slice, Value};
+
+const EXCEPTION_GAS: i64 = 50;
+/// From this version on, a jump pays for each continuation that it passes through beyond the first few, and each of
+/// those applies its own stack.
+const NESTED_JUMP_VERSION: u32 = 9;
+const FREE_NESTED_JUMPS: u32 = 8;
+
+impl ControlData {
+    /// How many values the continuation takes from a stack of `depth` when `passed` are offered; `None` for all.
+    #[inline]
+    fn arguments(&self, passed: Option<usize>, depth: usize) -> Step<Option<usize>> {
+        let (offered, wanted) = (passed.unwrap_or(depth), self.arity.map(|arity| arity as usize));
+        ensure(offered <= depth && wanted.is_none_or(|wanted| wanted <= offered), StackUnderflow)?;
+        Ok(wanted.or(passed))
+    }
+
+    /// Whether entering the continuation changes the stack.
+    #[inline(always)]
+    fn shapes_stack(&self) -> bool {
+        self.arity.is_some() || !self.stack.is_empty()
+    }
+}
+
+impl Machine {
+    /// The decoded form of `code`.
+    #[inline]
+    pub(super) fn entry(&mut self, code: Slice) -> OpRef {
+        self.cache.entry(code, self.version, self.dialect)
+    }
+
+    /// Jumps to plain code.
+    #[inline]
+    pub(crate) fn enter(&mut self, code: Slice) {
+        self.cc = self.entry(code);
+    }
+
+    /// Calls plain code.
+    #[inline]
+    pub(crate) fn call_code(&mut self, code: Slice) {
+        self.frames.push(Frame::Return { after: self.cc });
+        self.enter(code);
+    }
+
+    /// The code after the current instruction.
+    #[inline]
+    pub(super) fn rest_of_code(&self) -> Slice {
+        self.cc.get().at.clone()
+    }
+
+    /// The rest of the code as a continuation, which takes over c0.
+    #[inline]
+    pub(super) fn take_return(&mut self) -> Continuation {
+        let mut after = continuation_at(self.cc);
+        after.save(0, self.take_c0());
+        after
+    }
+
+    /// The rest of the code as a continuation, which takes over c0, c1 and all but the top `passed` values.
+    pub(super) fn capture(&mut self, passed: Option<usize>, returns: Option<usize>) -> Step<Continuation> {
+        let mut captured = self.take_return();
+        let data = captured.data_mut();
+        if let Some(passed) = passed.filter(|&passed| passed != self.stack.len()) {
+            data.stack = self.stack.take_below(passed)?.collect();
+            self.charge_stack(passed)?;
+        }
+        data.arity = returns.map(|count| count as u32);
+        data.saved[1] = mem::replace(&mut self.registers.c1, Continuation::quit(1)).into();
+        Ok(captured)
+    }
+
+    /// Ends this machine.
+    #[inline]
+    pub(super) fn halt(&mut self, exit_code: i32) {
+        self.exit = Some(exit_code);
+        self.cc = self.cache.halt();
+    }
+
+    /// Calls `target` on the whole stack.
+    #[inline]
+    pub(crate) fn call(&mut self, target: Continuation) -> Step {
+        match target.data() {
+            Some(data) if data.shapes_stack() || target.has_c0() => self.call_with(target, None, None),
+            _ => {
+                self.frames.push(Frame::Return { after: self.cc });
+                self.transfer(target)
+            }
+        }
+    }
+
+    /// Calls `target` on the top `passed` values, and takes `returns` back. The others wait in the return continuation.
+    pub(super) fn call_with(
+        &mut self,
+        mut target: Continuation,
+        passed: Option<usize>,
+        returns: Option<usize>,
+    ) -> Step {
+        if target.has_c0() {
+            return self.jump_with(target, passed);
+        }
+        let mut kept = Vec::new();
+        if let Some((count, own)) = self.plan_stack(&mut target, passed)? {
+            kept.extend(self.stack.take_below(passed.unwrap_or(count))?);
+            self.rebuild_stack(count, own)?;
+        }
+        let mut after = self.take_return();
+        let data = after.data_mut();
+        (data.stack, data.arity) = (kept, returns.map(|count| count as u32));
+        self.set_c0(after);
+        self.transfer(target)
+    }
+
+    /// Jumps to `target` with the whole stack.
+    #[inline]
+    pub(crate) fn jump(&mut self, target: Continuation) -> Step {
+        if target.data().is_some_and(ControlData::shapes_stack) {
+            self.jump_with(target, None)
+        } else {
+            self.transfer(target)
+        }
+    }
+
+    /// Jumps to `target` with the top `passed` values.
+    pub(super) fn jump_with(&mut self, mut target: Continuation, passed: Option<usize>) -> Step {
+        self.pass_stack(&mut target, passed)?;
+        self.transfer(target)
+    }
+
+    fn pass_stack(&mut self, target: &mut Continuation, passed: Option<usize>) -> Step {
+        match self.plan_stack(target, passed)? {
+            Some((count, own)) if count < self.stack.len() || !own.is_empty() => self.rebuild_stack(count, own),
+            _ => Ok(()),
+        }
+    }
+
+    /// How many values `target` takes, and its own that go under them; `None` if the stack stays as it is.
+    fn plan_stack(&mut self, target: &mut Continuation, passed: Option<usize>) -> Step<Option<(usize, Vec<Value>)>> {
+        let depth = self.stack.len();
+        let Some(data) = target.data() else {
+            self.stack.require(passed.unwrap_or(0))?;
+            return Ok(passed.map(|count| (count, Vec::new())));
+        };
+        let count = data.arguments(passed, depth)?;
+        if data.stack.is_empty() {
+            return Ok(count.map(|count| (count, Vec::new())));
+        }
+        Ok(Some((count.unwrap_or(depth), mem::take(&mut target.data_mut().stack))))
+    }
+
+    /// Leaves the top `count` values over `own`.
+    fn rebuild_stack(&mut self, count: usize, own: Vec<Value>) -> Step {
+        let dropped = self.stack.len() - count;
+        self.stack.splice(..dropped, own);
+        self.charge_stack(self.stack.len())
+    }
+
+    /// Hands control to `target`, whose stack has been dealt with, and on through whatever it leads to.
+    #[inline]
+    fn transfer(&mut self, target: Continuation) -> Step {
+        match self.pass_through(target)? {
+            Some(next) => self.transfer_onward(next),
+            None => Ok(()),
+        }
+    }
+
+    fn transfer_onward(&mut self, mut target: Continuation) -> Step {
+        let metered = self.version >= NESTED_JUMP_VERSION;
+        for hop in 2.. {
+            if metered && target.data().is_some_and(ControlData::shapes_stack) {
+                self.pass_stack(&mut target, None)?;
+            }
+            let next = self.pass_through(target)?;
+            if metered && hop > u64::from(FREE_NESTED_JUMPS) {
+                self.charge(1)?;
+            }
+            let Some(next) = next else { break };
+            target = next;
+        }
+        Ok(())
+    }
+
+    /// Does what one continuation does on gaining control, and returns the one that it hands on to.
+    fn pass_through(&mut self, target: Continuation) -> Step<Option<Continuation>> {
+        match target.into_form() {
+            Form::Code(code) => self.enter(code),
+            Form::Quit(exit_code) => self.halt(exit_code),
+            Form::QuitOnException => {
+                let exit_code = self.stack.pop_in(0..=0xffff).map_or_else(Exception::code, |code| code as i32);
+                self.halt(exit_code);
+            }
+            Form::Node(node) => return self.pass_through_node(node),
+        }
+        Ok(None)
+    }
+
+    fn pass_through_node(&mut self, mut node: Shared<Node>) -> Step<Option<Continuation>> {
+        let (next, loops) = match &*node {
+            Node::Envelope { data, next } => {
+                for (index, value) in data.saved.iter().enumerate().filter(|(_, value)| !value.is_null()) {
+                    self.set_register(index, value.clone())?;
+                }
+                let Some(code) = next.plain_code() else { return Ok(Some(next.clone())) };
+                self.enter(code);
+                return Ok(None);
+            }
+            Node::PushInt { value, next } => {
+                self.stack.push(*value);
+                (next, false)
+            }
+            Node::Repeat { count: ..=0, after, .. } => (after, false),
+            Node::Until { after, .. } if self.stack.pop_bool()? => (after, false),
+            Node::While { after, after_condition: true, .. } if !self.stack.pop_bool()? => (after, false),
+            Node::While { condition, after_condition: false, .. } => (condition, true),
+            Node::Repeat { body, .. } | Node::Again { body } | Node::Until { body, .. } | Node::While { body, .. } => {
+                (body, true)
+            }
+        };
+        let next = next.clone();
+        if loops && !next.has_c0() {
+            match node.make_mut() {
+                Node::Repeat { count, .. } => *count -= 1,
+                Node::While { after_condition, .. } => *after_condition = !*after_condition,
+                _ => {}
+            }
+            self.set_c0(Continuation::from_node(node));
+        }
+        Ok(Some(next))
+    }
+
+    /// Returns to c0.
+    pub(crate) fn ret(&mut self) -> Step {
+        if let Some(&Frame::Return { after }) = self.frames.last() {
+            self.frames.pop();
+            self.cc = after;
+            return Ok(());
+        }
+        let target = self.take_c0();
+        self.jump(target)
+    }
+
+    /// Returns to c1.
+    pub(super) fn ret_alt(&mut self) -> Step {
+        let target = mem::replace(&mut self.registers.c1, Continuation::quit(1));
+        self.jump(target)
+    }
+
+    /// Passes an exception to c2, with nothing on the stack but its argument and its number.
+    pub(super) fn raise(&mut self, code: i32, argument: Value) -> Step {
+        self.stack.clear();
+        self.stack.extend([argument, code.into()]);
+        self.gas.remaining -= EXCEPTION_GAS;
+        self.gas.check()?;
+        self.jump(self.registers.c2.clone())
+    }
+}

@@ -1,0 +1,229 @@
+//! Loading and making cells, at their prices, and resolving libraries.
+
+use std::collections::HashSet;
+
+use super::{Machine, Step};
+use crate::Exception::CellUnderflow;
+use crate::decode::Op;
+use crate::dict::{Free, Meter};
+use crate::{Builder, Cell, CellKind, Code, Hash, Libraries, Slice};
+
+pub(super) const FIRST_LOAD_GAS: i64 = 100;
+pub(super) const RELOAD_GAS: i64 = 25;
+pub(super) const CREATION_GAS: i64 = 500;
+/// From this version on, looking a library up is free.
+const FREE_LOOKUP_VERSION: u32 = 4;
+/// From this version on, a library is not loaded a second time for a price, and cannot be a library cell itself.
+pub(super) const FLAT_LIBRARY_VERSION: u32 = 5;
+/// From this version on, a contract's code may be a library cell at no cost.
+const FREE_CODE_LIBRARY_VERSION: u32 = 9;
+
+/// The cells loaded so far, by content. It probes by fingerprint, so most cells are never hashed.
+pub(super) struct LoadedCells {
+    /// A power of two long, and at most half full.
+    slots: Vec<Option<Cell>>,
+    /// The slots in use, so that clearing costs no more than filling did.
+    filled: Vec<usize>,
+}
+
+impl LoadedCells {
+    const FIRST_SLOTS: usize = 64;
+    /// A table that has grown past this is not kept for the next run.
+    const MAX_KEPT_SLOTS: usize = 1 << 15;
+
+    pub(super) fn new() -> Self {
+        Self { slots: vec![None; Self::FIRST_SLOTS], filled: Vec::new() }
+    }
+
+    /// The slot that holds `cell`, or the free one where it belongs.
+    #[inline(always)]
+    fn probe(&self, cell: &Cell) -> Result<usize, usize> {
+        let mut index = cell.fingerprint() as usize;
+        loop {
+            index &= self.slots.len() - 1;
+            match &self.slots[index] {
+                None => return Err(index),
+                Some(known) if known == cell => return Ok(index),
+                Some(_) => index += 1,
+            }
+        }
+    }
+
+    /// Records a load. True if it is the first.
+    #[inline]
+    pub(super) fn insert(&mut self, cell: &Cell) -> bool {
+        let Err(index) = self.probe(cell) else { return false };
+        self.slots[index] = Some(cell.clone());
+        self.filled.push(index);
+        if 2 * self.filled.len() > self.slots.len() {
+            self.grow();
+        }
+        true
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let slots = vec![None; 4 * self.slots.len()];
+        let old = std::mem::replace(&mut self.slots, slots);
+        self.filled.clear();
+        for cell in old.iter().flatten() {
+            self.insert(cell);
+        }
+    }
+
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.filled.drain(..).for_each(|index| self.slots[index] = None);
+        if self.slots.len() > Self::MAX_KEPT_SLOTS {
+            *self = Self::new();
+        }
+    }
+
+    /// The cells, in no particular order.
+    #[allow(dead_code)]
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Cell> {
+        self.filled.iter().filter_map(|&index| self.slots[index].as_ref())
+    }
+}
+
+/// The gas that handlers have charged for cells. Only observers read it, so the fast path does not keep it up.
+#[derive(Default)]
+pub(super) struct CellGas {
+    pub loading: u64,
+    pub creation: u64,
+}
+
+/// A run's libraries, and what it has asked of them.
+#[derive(Default)]
+pub(super) struct LibraryUse {
+    pub available: Libraries,
+    /// The most distinct libraries that may be asked for, and those that have been.
+    pub quota: Option<(u32, HashSet<Hash>)>,
+    pub missing: Option<Hash>,
+}
+
+impl LibraryUse {
+    #[inline(always)]
+    pub(super) fn new(available: Libraries, max_loads: Option<u32>) -> Self {
+        Self { available, quota: max_loads.map(|max| (max, HashSet::new())), missing: None }
+    }
+}
+
+/// The hash that a library cell names.
+fn library_hash(cell: &Cell) -> Option<Hash> {
+    let mut content = (cell.kind() == CellKind::Library).then(|| cell.to_slice())?;
+    content.skip(8, 0).and_then(|()| content.load_hash()).ok()
+}
+
+impl Machine {
+    /// Records a load without charging for it. True if it is the cell's first.
+    #[inline]
+    pub(crate) fn mark_loaded(&mut self, cell: &Cell) -> bool {
+        self.loaded.insert(cell)
+    }
+
+    /// Charges for loading a cell of any kind.
+    #[inline]
+    pub(crate) fn charge_load(&mut self, cell: &Cell) -> Step {
+        let price = if self.mark_loaded(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS };
+        self.cell_gas.loading += price as u64;
+        self.charge(price)
+    }
+
+    /// Loads an ordinary cell, or the library that a library cell names.
+    #[inline]
+    pub(crate) fn load_slice(&mut self, cell: Cell) -> Step<Slice> {
+        self.charge_load(&cell)?;
+        Ok(Slice::new(if cell.is_exotic() { self.resolve_exotic(cell)? } else { cell }))
+    }
+
+    /// Loads one of an instruction's references.
+    #[inline]
+    pub(super) fn load_operand(&mut self, op: &Op, position: usize) -> Step<Slice> {
+        self.load_slice(op.reference(position).clone())
+    }
+
+    #[cold]
+    fn resolve_exotic(&mut self, mut cell: Cell) -> Step<Cell> {
+        loop {
+            cell = self.resolve_library(&cell).ok_or(CellUnderflow)?;
+            if self.version < FLAT_LIBRARY_VERSION {
+                self.charge_load(&cell)?;
+            }
+            if !cell.is_exotic() {
+                return Ok(cell);
+            } else if self.version >= FLAT_LIBRARY_VERSION {
+                return Err(CellUnderflow);
+            }
+        }
+    }
+
+    /// The library that `cell` names, if it is a library cell and the library can be had.
+    pub(super) fn resolve_library(&mut self, cell: &Cell) -> Option<Cell> {
+        let hash = library_hash(cell)?;
+        if let Some((max, asked)) = &mut self.libraries.quota {
+            if asked.len() >= *max as usize && !asked.contains(&hash) {
+                return None;
+            }
+            asked.insert(hash);
+        }
+        let library = match self.version {
+            FREE_LOOKUP_VERSION.. => self.libraries.available.get(&hash),
+            _ => self.libraries.available.clone().find(&hash, &mut LookupMeter(self)),
+        };
+        if library.is_none() {
+            self.libraries.missing = Some(hash);
+        }
+        library
+    }
+
+    /// What a run starts on. A cell that cannot be opened for free is put behind an implicit jump.
+    #[inline]
+    pub(super) fn first_code(&self, code: Code) -> Slice {
+        let cell = match code {
+            Code::Slice(code) => return code,
+            Code::Cell(cell) if !cell.is_exotic() => return cell.into(),
+            Code::Cell(cell) => cell,
+        };
+        let library = library_hash(&cell).filter(|_| self.version >= FREE_CODE_LIBRARY_VERSION);
+        match library.and_then(|hash| self.libraries.available.get(&hash)).filter(|library| !library.is_exotic()) {
+            Some(library) => library.into(),
+            None => Builder::new().store_ref(cell).expect("a new builder has room").to_slice(),
+        }
+    }
+
+    /// Charges for making a cell.
+    #[inline(always)]
+    pub(crate) fn charge_creation(&mut self) -> Step {
+        self.cell_gas.creation += CREATION_GAS as u64;
+        self.charge(CREATION_GAS)
+    }
+}
+
+impl Meter for Machine {
+    #[inline(always)]
+    fn load(&mut self, cell: &Cell) -> Step<Cell> {
+        self.charge_load(cell)?;
+        if cell.is_exotic() { self.resolve_exotic(cell.clone()) } else { Ok(cell.clone()) }
+    }
+
+    #[inline]
+    fn build(&mut self, builder: &Builder) -> Step<Cell> {
+        self.charge_creation()?;
+        Ok(builder.build()?)
+    }
+}
+
+/// Charges for the walk through a dictionary of libraries, which cannot itself lie in a library.
+struct LookupMeter<'a>(&'a mut Machine);
+
+impl Meter for LookupMeter<'_> {
+    fn load(&mut self, cell: &Cell) -> Step<Cell> {
+        self.0.charge_load(cell)?;
+        Free.load(cell)
+    }
+
+    fn build(&mut self, builder: &Builder) -> Step<Cell> {
+        self.0.build(builder)
+    }
+}

@@ -1,0 +1,211 @@
+//! The machine's state, and its set-up for a run.
+
+use std::mem;
+use std::time::Instant;
+
+use super::child::Parent;
+use super::fast::MethodMemo;
+use super::frames::Frame;
+use super::gas::{Allowances, Gas};
+use super::loader::{CellGas, LibraryUse, LoadedCells};
+use super::stack::Stack;
+use super::{Observer, Step};
+use crate::decode::{CodeCache, OpRef};
+use crate::exception::ensure;
+use crate::isa::{Dialect, LATEST_VERSION};
+use crate::{Cell, Committed, Continuation, Exception, Fault, Outcome, Run, Slice, Tuple, Value};
+
+/// The exit code of c3 when the code is not its own selector.
+const NO_SELECTOR: i32 = 11;
+
+/// The control registers.
+#[derive(Clone)]
+pub(crate) struct Registers {
+    /// Where to return once the machine's frames are used up. Read the whole of c0 through [`Machine::c0`].
+    pub(super) c0: Continuation,
+    pub c1: Continuation,
+    pub c2: Continuation,
+    pub c3: Continuation,
+    pub c4: Cell,
+    pub c5: Cell,
+    pub c7: Tuple,
+}
+
+impl Registers {
+    /// The registers at the start of a run. `selector` is the code, if it is to be c3.
+    #[inline(always)]
+    pub(super) fn new(selector: Option<&Slice>, data: Cell, actions: Cell, c7: Tuple) -> Self {
+        Self {
+            c0: Continuation::quit(0),
+            c1: Continuation::quit(1),
+            c2: Continuation::QUIT_ON_EXCEPTION,
+            c3: selector.map_or(Continuation::quit(NO_SELECTOR), |code| code.clone().into()),
+            c4: data,
+            c5: actions,
+            c7,
+        }
+    }
+}
+
+/// One running machine, with the caches that outlive a run.
+pub(crate) struct Machine {
+    pub stack: Stack,
+    pub gas: Gas,
+    /// The next operation.
+    pub(super) cc: OpRef,
+    /// The newest part of c0, not yet made into continuations.
+    pub(super) frames: Vec<Frame>,
+    pub registers: Registers,
+    pub committed: Option<Committed>,
+    pub steps: u64,
+    /// Set when the machine has ended.
+    pub(super) exit: Option<i32>,
+    pub(super) fault: Option<Fault>,
+    /// The machines that wait for this one in RUNVM, outermost first.
+    pub(super) parents: Vec<Parent>,
+
+    pub(super) loaded: LoadedCells,
+    pub(super) cell_gas: CellGas,
+    pub(super) libraries: LibraryUse,
+    pub allowances: Allowances,
+    /// The debug output, if it is on.
+    pub debug: Option<String>,
+
+    pub version: u32,
+    pub dialect: Dialect,
+    pub ignore_signatures: bool,
+    pub(super) max_data_depth: u16,
+    pub(super) deadline: Option<Instant>,
+
+    pub(super) cache: CodeCache,
+    pub(super) methods: MethodMemo,
+    /// What c4, c5 and c7 hold between runs, so that no run's values stay alive.
+    pub(super) empty_cell: Cell,
+    pub(super) empty_tuple: Tuple,
+}
+
+impl Machine {
+    pub(crate) fn new() -> Self {
+        let (cache, empty_cell, empty_tuple) = (CodeCache::new(), Cell::default(), Tuple::new());
+        Self {
+            stack: Stack::new(),
+            gas: Gas::new(0, 0, 0),
+            cc: cache.halt(),
+            frames: Vec::new(),
+            registers: Registers::new(None, empty_cell.clone(), empty_cell.clone(), empty_tuple.clone()),
+            committed: None,
+            steps: 0,
+            exit: None,
+            fault: None,
+            parents: Vec::new(),
+            loaded: LoadedCells::new(),
+            cell_gas: CellGas::default(),
+            libraries: LibraryUse::default(),
+            allowances: Allowances::default(),
+            debug: None,
+            version: LATEST_VERSION,
+            dialect: Dialect::Ton,
+            ignore_signatures: false,
+            max_data_depth: 0,
+            deadline: None,
+            cache,
+            methods: MethodMemo::new(),
+            empty_cell,
+            empty_tuple,
+        }
+    }
+
+    /// Makes one whole run.
+    pub(crate) fn execute(&mut self, mut run: Run, observer: Option<&mut dyn Observer>) -> Outcome {
+        // An observer that panicked may have left a run half done.
+        self.release();
+        let amount = |gas: u64| i64::try_from(gas).unwrap_or(i64::MAX);
+        self.gas =
+            Gas::new(amount(run.gas_limit), amount(run.gas_max.unwrap_or(run.gas_limit)), amount(run.gas_credit));
+        (self.version, self.dialect, self.ignore_signatures) = (run.version, run.dialect, run.ignore_signatures);
+        (self.max_data_depth, self.deadline) = (run.max_data_depth, run.deadline);
+        (self.steps, self.exit, self.fault, self.committed) = (0, None, None, None);
+        (self.allowances, self.cell_gas) = Default::default();
+        self.debug = run.debug.then(String::new);
+        self.libraries = LibraryUse::new(run.libraries, run.max_library_loads);
+        self.stack.append(&mut run.stack);
+        let code = self.first_code(run.code);
+        self.registers = Registers::new(run.selector.then_some(&code), run.data, self.empty_cell.clone(), run.c7);
+        self.enter(code);
+
+        let timed_out = self.drive(observer);
+        let exit_code = self.exit.unwrap_or(Exception::Fatal.code());
+        run.stack.append(&mut self.stack);
+        let outcome = Outcome {
+            exit_code,
+            gas_used: self.gas.consumed() as u64,
+            gas_limit: self.gas.limit as u64,
+            accepted: self.gas.credit == 0,
+            steps: self.steps,
+            stack: run.stack,
+            committed: self.committed.take(),
+            fault: self.fault.take().filter(|fault| fault.code == exit_code && !matches!(exit_code, 0 | 1)),
+            missing_library: mem::take(&mut self.libraries).missing,
+            debug_output: self.debug.take().unwrap_or_default(),
+            timed_out,
+        };
+        self.release();
+        self.registers =
+            Registers::new(None, self.empty_cell.clone(), self.empty_cell.clone(), self.empty_tuple.clone());
+        outcome
+    }
+
+    /// Lets go of what a run has gathered.
+    #[inline(always)]
+    fn release(&mut self) {
+        self.stack.clear();
+        self.frames.clear();
+        self.parents.clear();
+        self.loaded.clear();
+        self.methods.forget_loads();
+    }
+
+    /// Makes c4 and c5 the result, whatever happens later. They must be shallow enough, and of level 0.
+    pub(crate) fn commit(&mut self) -> Step {
+        let Registers { c4, c5, .. } = &self.registers;
+        let fit = |cell: &Cell| cell.depth() <= self.max_data_depth && cell.level() == 0;
+        ensure(fit(c4) && fit(c5), Exception::CellOverflow)?;
+        self.committed = Some(Committed { data: c4.clone(), actions: c5.clone() });
+        Ok(())
+    }
+
+    /// A control register by number; null if there is none.
+    pub(super) fn register(&mut self, index: usize) -> Value {
+        if index == 0 { self.c0().clone().into() } else { self.register_above_c0(index) }
+    }
+
+    #[inline]
+    pub(super) fn register_above_c0(&self, index: usize) -> Value {
+        let registers = &self.registers;
+        match index {
+            1 => registers.c1.clone().into(),
+            2 => registers.c2.clone().into(),
+            3 => registers.c3.clone().into(),
+            4 => registers.c4.clone().into(),
+            5 => registers.c5.clone().into(),
+            7 => registers.c7.clone().into(),
+            _ => Value::NULL,
+        }
+    }
+
+    /// Sets a control register by number. The value must have the register's type.
+    #[inline]
+    pub(super) fn set_register(&mut self, index: usize, value: Value) -> Step {
+        let stored = match index {
+            0 => Continuation::from_value(value).map(|c0| self.set_c0(c0)),
+            1 => Continuation::from_value(value).map(|c1| self.registers.c1 = c1),
+            2 => Continuation::from_value(value).map(|c2| self.registers.c2 = c2),
+            3 => Continuation::from_value(value).map(|c3| self.registers.c3 = c3),
+            4 => value.into_cell().map(|c4| self.registers.c4 = c4),
+            5 => value.into_cell().map(|c5| self.registers.c5 = c5),
+            7 => value.into_tuple().map(|c7| self.registers.c7 = c7),
+            _ => Err(value),
+        };
+        stored.map_err(|_| Exception::TypeCheck)
+    }
+}

@@ -1,0 +1,102 @@
+//! Watching a run step by step. Traces, coverage and profiles stand on this.
+
+use super::Machine;
+use crate::isa::{self, DecodeError};
+use crate::value::continuation::Node;
+use crate::{Continuation, Fault, Slice, Value};
+
+/// Sees each step of [`Engine::run_observed`](crate::Engine::run_observed).
+pub trait Observer {
+    /// Called before each instruction, implicit jumps and returns included. What a step costs is the growth of
+    /// [`State::gas_used`] by the next call, or by the end of the run.
+    fn step(&mut self, state: &State<'_>);
+
+    /// Called after a step that raised an exception, whether or not anything catches it.
+    fn exception(&mut self, _fault: &Fault) {}
+}
+
+impl<F: FnMut(&State<'_>)> Observer for F {
+    fn step(&mut self, state: &State<'_>) {
+        self(state);
+    }
+}
+
+/// The machine before a step.
+pub struct State<'a>(pub(super) &'a Machine);
+
+impl State<'_> {
+    /// The code from the next instruction on. Its cell and bit offset identify the place.
+    pub fn code(&self) -> &Slice {
+        &self.0.cc.get().at
+    }
+
+    /// The next instruction as one line of text.
+    pub fn instruction(&self) -> String {
+        match isa::decode(self.code(), self.0.dialect) {
+            Ok(instruction) => instruction.to_string(),
+            Err(DecodeError::End) if self.code().ref_count() == 0 => "implicit RET".into(),
+            Err(DecodeError::End) => "implicit JMPREF".into(),
+            Err(error) => error.to_string(),
+        }
+    }
+
+    /// The stack, top last.
+    pub fn stack(&self) -> &[Value] {
+        &self.0.stack
+    }
+
+    /// A control register by number; null if there is none.
+    pub fn register(&self, index: usize) -> Value {
+        let outer = || self.0.registers.c0.clone();
+        match index {
+            0 => self.0.frames.iter().fold(outer(), |outer, frame| frame.materialize(outer)).into(),
+            _ => self.0.register_above_c0(index),
+        }
+    }
+
+    /// The steps taken so far.
+    pub fn steps(&self) -> u64 {
+        self.0.steps
+    }
+
+    /// The gas consumed so far, by this machine and by those that wait for it in RUNVM.
+    pub fn gas_used(&self) -> u64 {
+        (self.0.gas.consumed() + self.0.parents.last().map_or(0, |parent| parent.gas_used_so_far)) as u64
+    }
+
+    /// The part of the gas used that went on loading cells.
+    pub fn cell_load_gas(&self) -> u64 {
+        self.0.cell_gas.loading
+    }
+
+    /// The part of the gas used that went on creating cells.
+    pub fn cell_creation_gas(&self) -> u64 {
+        self.0.cell_gas.creation
+    }
+
+    /// How many machines wait for this one in RUNVM.
+    pub fn nesting(&self) -> usize {
+        self.0.parents.len()
+    }
+
+    /// The code that successive returns will come back to, innermost first. A loop counts as one call.
+    pub fn return_addresses(&self) -> impl Iterator<Item = Slice> {
+        let saved = std::iter::successors(Some(&self.0.registers.c0), |continuation| outer_return(continuation));
+        self.0
+            .frames
+            .iter()
+            .rev()
+            .map(|frame| frame.after().get().at.clone())
+            .chain(saved.filter_map(Continuation::code))
+    }
+}
+
+/// The continuation that gains control when this one is done.
+fn outer_return(continuation: &Continuation) -> Option<&Continuation> {
+    match continuation.node()? {
+        Node::Envelope { data, next } if next.node().is_none() => data.saved[0].as_continuation(),
+        Node::Envelope { next, .. } | Node::PushInt { next, .. } => Some(next),
+        Node::Repeat { after, .. } | Node::Until { after, .. } | Node::While { after, .. } => Some(after),
+        Node::Again { .. } => None,
+    }
+}

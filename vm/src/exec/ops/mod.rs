@@ -1,0 +1,62 @@
+//! The instruction table: a file for each family, with its rows above its handlers.
+
+mod arithmetic;
+mod branch;
+mod build;
+mod cell_info;
+mod closure;
+mod compare;
+mod constant;
+mod division;
+mod exception;
+mod jump;
+mod logic;
+mod loops;
+mod parse;
+mod register;
+mod runvm;
+mod shuffle;
+mod slice;
+mod tuple;
+
+pub(crate) use jump::{implicit_jump, implicit_return};
+
+/// Every row of the table.
+pub(crate) static FAMILIES: &[&[crate::isa::Instruction]] = &[
+    shuffle::ROWS,
+    tuple::ROWS,
+    constant::ROWS,
+    arithmetic::ROWS,
+    division::ROWS,
+    logic::ROWS,
+    compare::ROWS,
+    build::ROWS,
+    parse::ROWS,
+    slice::ROWS,
+    cell_info::ROWS,
+    jump::ROWS,
+    branch::ROWS,
+    loops::ROWS,
+    closure::ROWS,
+    register::ROWS,
+    exception::ROWS,
+    runvm::ROWS,
+];
+
+/// What every family needs.
+mod prelude {
+    pub(super) use crate::Exception::*;
+    pub(super) use crate::decode::Op;
+    pub(super) use crate::exception::ensure;
+    pub(super) use crate::exec::{Machine, Quick, Step};
+    pub(super) use crate::isa::shapes::*;
+    pub(super) use crate::isa::{Instruction, Operand, op};
+    pub(super) use crate::{Builder, Cell, Continuation, Int, Slice, Tuple, Value};
+
+    /// An instruction that reports a failure on the stack.
+    pub(super) const QUIET: bool = true;
+    /// An instruction that reports a failure by an exception.
+    pub(super) const LOUD: bool = false;
+    pub(super) const SIGNED: bool = true;
+    pub(super) const UNSIGNED: bool = false;
+}
