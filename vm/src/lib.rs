@@ -18,6 +18,7 @@ mod libraries;
 mod memory;
 mod run;
 pub mod serialize;
+pub mod transaction;
 mod value;
 
 pub use address::{Address, ParseAddressError};

@@ -2,6 +2,7 @@
 //!
 //! Gas depends on which cells are loaded and made, and in which order, so each operation does exactly the network's.
 
+mod bulk;
 mod edit;
 mod key;
 mod node;

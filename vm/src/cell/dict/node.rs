@@ -28,7 +28,7 @@ fn length_width(room: usize) -> usize {
 
 /// Where `word`, which gives the 64 bits at each offset, first has a 1 bit; `limit` if not before it.
 #[inline(always)]
-fn first_one(limit: usize, word: impl Fn(usize) -> u64) -> usize {
+pub(super) fn first_one(limit: usize, word: impl Fn(usize) -> u64) -> usize {
     let mut at = 0;
     loop {
         let zeros = word(at).leading_zeros() as usize;

@@ -1,0 +1,239 @@
+//! The action that sends a message.
+
+use super::Refusal::{Firm, Skippable};
+use super::{Actions, Refusal, ResultCode};
+use crate::fees::{ForwardPrices, PRICE_SHIFT};
+use crate::transaction::census::{Census, MAX_MERKLE_DEPTH};
+use crate::transaction::layout::Size;
+use crate::transaction::message::is_internal;
+use crate::transaction::{Currency, Error, Message, MessageKind, bounce, since};
+use crate::{Cell, Exception};
+
+const PAY_FEES_SEPARATELY: u8 = 1;
+pub(super) const IGNORE_ERRORS: u8 = 2;
+const DELETE_IF_EMPTY: u8 = 32;
+const CARRY_INBOUND_VALUE: u8 = 64;
+const CARRY_BALANCE: u8 = 128;
+const CARRY: u8 = CARRY_INBOUND_VALUE | CARRY_BALANCE;
+const EXTERNAL_MODES: u8 = PAY_FEES_SEPARATELY | IGNORE_ERRORS;
+const INTERNAL_MODES: u8 = EXTERNAL_MODES | DELETE_IF_EMPTY | CARRY;
+
+/// A message that cannot be sent is fined this share of the forwarding price of each cell that was looked at.
+const FINE_DIVISOR: u64 = 4;
+
+/// A send whose message has passed the checks that do not depend on its size.
+struct Order<'a> {
+    mode: u8,
+    message: Message,
+    prices: &'a ForwardPrices,
+    fine_per_cell: u128,
+    /// The cells that are looked at: no more than the fine could be paid for.
+    max_cells: u64,
+}
+
+impl Order<'_> {
+    fn has(&self, mode: u8) -> bool {
+        self.mode & mode != 0
+    }
+
+    fn is_internal(&self) -> bool {
+        self.message.header.kind == MessageKind::Internal
+    }
+}
+
+/// A message ready to go, with what it does to the account.
+struct Priced {
+    cell: Cell,
+    remaining: Currency,
+    fees: u128,
+    /// The part of the fees that this transaction collects.
+    collected: u128,
+}
+
+impl<'a> Actions<'_, 'a> {
+    pub(super) fn send_or_skip(&mut self, mode: u8, message: Message) -> Result<(), Refusal> {
+        match self.check(mode, message).and_then(|order| self.send(order)) {
+            Err(Skippable(_)) if mode & IGNORE_ERRORS != 0 => {
+                self.phase.skipped += 1;
+                Ok(())
+            }
+            result => result,
+        }
+    }
+
+    fn version(&self) -> u32 {
+        self.executor.config.version
+    }
+
+    /// Checks the mode, the amounts and the addresses, and fills in what the network decides.
+    fn check(&self, mode: u8, mut message: Message) -> Result<Order<'a>, Refusal> {
+        let (executor, version) = (&*self.executor, self.version());
+        let refuse = if version >= since::MORE_SENDS_SKIPPED { Skippable } else { Firm };
+        let valid_libraries = message.state()?.is_none_or(|state| state.has_valid_libraries());
+        if mode & !INTERNAL_MODES != 0 || mode & CARRY == CARRY || !valid_libraries {
+            return Err(refuse(ResultCode::InvalidAction));
+        }
+        let header = &mut message.header;
+        let valid = message.shortest_value && (header.kind == MessageKind::Internal || mode & !EXTERNAL_MODES == 0);
+        let currencies = header.value.extra_count().filter(|_| valid).ok_or(ResultCode::InvalidAction)?;
+        if version >= since::EXTRA_FLAGS && (!message.shortest_flags || header.extra_flags & !bounce::FLAGS != 0) {
+            return Err(Skippable(ResultCode::InvalidExtraFlags));
+        }
+        if !executor.may_send_as(&header.source) {
+            return Err(refuse(ResultCode::InvalidSource));
+        }
+        if !is_internal(&header.source) {
+            header.source = executor.own_address.clone();
+        }
+        let prices =
+            executor.route(header, version < since::NO_ANYCAST).ok_or(Skippable(ResultCode::InvalidDestination))?;
+        let limits = &executor.config.limits;
+        if version >= since::SEPARATE_EXTRA_CURRENCIES && currencies > limits.max_msg_extra_currencies as usize {
+            return Err(Skippable(ResultCode::TooManyExtraCurrencies));
+        }
+        header.ihr_disabled |= version >= since::NO_INSTANT_ROUTING;
+        header.bounced = false;
+        header.created_at = executor.block.now;
+        header.created_lt = executor.lt + executor.lts_taken + self.messages.len() as u64;
+
+        let mut order = Order { mode, message, prices, fine_per_cell: 0, max_cells: limits.max_msg_cells.into() };
+        if !executor.special {
+            order.fine_per_cell = ((prices.cell >> PRICE_SHIFT) / FINE_DIVISOR).into();
+            let funds = self.funds_for_fine(&order).ok_or(Skippable(ResultCode::TooFewCoins))?;
+            if funds < order.fine_per_cell * u128::from(order.max_cells) {
+                order.max_cells = (funds / order.fine_per_cell) as u64;
+            }
+        }
+        Ok(order)
+    }
+
+    /// What could pay the message's fees, unless the inbound value that it relies on is used up.
+    fn funds_for_fine(&self, order: &Order) -> Option<u128> {
+        if !order.is_internal() || order.has(CARRY_BALANCE | PAY_FEES_SEPARATELY) {
+            return Some(self.remaining.coins);
+        }
+        let mut funds = order.message.header.value.coins;
+        if order.has(CARRY_INBOUND_VALUE) {
+            let inbound = self.executor.value.as_ref().map_or(0, |value| value.coins);
+            funds = (funds + inbound).checked_sub(self.gas_fee + self.phase.fine)?;
+        }
+        Some(funds.min(self.remaining.coins))
+    }
+
+    /// Tries each layout of the message until one fits a cell. The fees depend on the layout, and so does the room.
+    fn send(&mut self, mut order: Order) -> Result<(), Refusal> {
+        loop {
+            let (size, merkle_depth) = self.measure(&order);
+            let fine = order.fine_per_cell * u128::from(size.cells.min(order.max_cells));
+            let result = self.check_size(&order, size, merkle_depth).and_then(|()| self.price(&order, size));
+            match result.and_then(|priced| self.post(&order, priced, size, fine)) {
+                Err(Skippable(ResultCode::MessageDoesNotFit)) if order.message.make_room()? => {}
+                Err(Skippable(code)) => {
+                    let paid = fine.min(self.remaining.coins);
+                    self.remaining.coins -= paid;
+                    self.phase.fine += paid;
+                    return Err(Skippable(code));
+                }
+                result => return result,
+            }
+        }
+    }
+
+    /// The size of what lies below the message's own cell, and the deepest nesting of Merkle cells in it.
+    fn measure(&self, order: &Order) -> (Size, u8) {
+        let currencies = order.message.header.value.extra.as_ref();
+        let currencies = currencies.filter(|_| self.version() < since::SEPARATE_EXTRA_CURRENCIES);
+        let mut census = Census::up_to(order.max_cells);
+        let merkle_depth = census.add_all(order.message.payload_refs().chain(currencies));
+        (census.size, merkle_depth)
+    }
+
+    fn check_size(&self, order: &Order, size: Size, merkle_depth: u8) -> Result<(), Refusal> {
+        let max_bits = self.executor.config.limits.max_msg_bits.into();
+        let fits = size.cells <= order.max_cells && size.bits <= max_bits && merkle_depth <= MAX_MERKLE_DEPTH;
+        if fits { Ok(()) } else { Err(Skippable(ResultCode::MessageTooLarge)) }
+    }
+
+    fn price(&self, order: &Order, size: Size) -> Result<Priced, Refusal> {
+        const TOO_FEW_COINS: Refusal = Skippable(ResultCode::TooFewCoins);
+        let forward_fee = self.executor.forward_fee(order.prices, size);
+        let mut header = order.message.header.clone();
+        let (mut fees, mut collected) = (forward_fee, forward_fee);
+        let mut debit = Currency::from(forward_fee);
+        if order.is_internal() {
+            let routing_fee = if header.ihr_disabled { 0 } else { order.prices.ihr_fee(forward_fee) };
+            (fees, collected) = (forward_fee + routing_fee, order.prices.first_part(forward_fee));
+            debit = self.value_to_send(order)?;
+            header.value = debit.clone();
+            if order.has(PAY_FEES_SEPARATELY) && !order.has(CARRY_BALANCE) {
+                debit.coins += fees;
+            } else {
+                header.value.coins = debit.coins.checked_sub(fees).ok_or(TOO_FEW_COINS)?;
+            }
+            header.forward_fee = forward_fee - collected;
+            if self.version() < since::EXTRA_FLAGS {
+                header.extra_flags = routing_fee;
+            }
+        }
+        if debit.coins > self.remaining.coins {
+            return Err(TOO_FEW_COINS);
+        }
+        let remaining = self.remaining.checked_sub(&debit).ok_or(Skippable(ResultCode::TooFewExtraCurrencies))?;
+        match order.message.to_cell_with(&header) {
+            Ok(cell) => Ok(Priced { cell, remaining, fees, collected }),
+            Err(Exception::CellOverflow) => Err(Skippable(ResultCode::MessageDoesNotFit)),
+            Err(other) => Err(other.into()),
+        }
+    }
+
+    /// The value that the mode makes of the written one, before fees.
+    fn value_to_send(&self, order: &Order) -> Result<Currency, Refusal> {
+        let coins_only = self.version() >= since::SEPARATE_EXTRA_CURRENCIES;
+        let written = &order.message.header.value;
+        if order.has(CARRY_BALANCE) {
+            let extra = if coins_only { &written.extra } else { &self.remaining.extra };
+            return Ok(Currency { coins: self.remaining.coins, extra: extra.clone() });
+        }
+        if !order.has(CARRY_INBOUND_VALUE) {
+            return Ok(written.clone());
+        }
+        let spent = if order.has(PAY_FEES_SEPARATELY) { 0 } else { self.gas_fee + self.phase.fine };
+        let total = match &self.executor.value {
+            Some(inbound) if coins_only => written.checked_add(&inbound.coins.into()),
+            Some(inbound) => written.checked_add(inbound),
+            None if coins_only || order.has(PAY_FEES_SEPARATELY) => {
+                return Err(Refusal::Error(Error::Impossible(
+                    "send mode 64 in a tick or tock, which has no inbound value",
+                )));
+            }
+            None => None,
+        };
+        total.and_then(|total| total.checked_sub(&spent.into())).ok_or(Skippable(ResultCode::TooFewCoins))
+    }
+
+    fn post(&mut self, order: &Order, priced: Priced, size: Size, fine: u128) -> Result<(), Refusal> {
+        let (version, limits) = (self.version(), &self.executor.config.limits);
+        let total = self.phase.sent_size + size + Size { cells: 1, bits: priced.cell.bit_len() as u64 };
+        if version >= since::TOTAL_MESSAGE_LIMITS {
+            if total.bits > limits.max_total_msg_bits.into() || total.cells > limits.max_total_msg_cells.into() {
+                return Err(Skippable(ResultCode::MessagesTooLarge));
+            }
+            self.pending_fine += fine;
+        }
+        let coins_only = version >= since::SEPARATE_EXTRA_CURRENCIES;
+        if order.has(CARRY) {
+            let extra = self.executor.value.take().and_then(|value| value.extra).filter(|_| coins_only);
+            self.executor.value = Some(Currency { coins: 0, extra });
+        }
+        if order.has(CARRY_BALANCE) && order.has(DELETE_IF_EMPTY) {
+            self.delete_account = if coins_only { self.reserved.coins == 0 } else { self.reserved.is_zero() };
+        }
+        self.remaining = priced.remaining;
+        self.messages.push(priced.cell);
+        self.phase.sent += 1;
+        self.phase.sent_size = total;
+        self.phase.forward_fees += priced.fees;
+        self.phase.collected += priced.collected;
+        Ok(())
+    }
+}

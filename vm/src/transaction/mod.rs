@@ -1,0 +1,192 @@
+//! Transactions, bit for bit as the network makes them, for global versions 9 to 15.
+//!
+//! ```
+//! use fift_vm::transaction::{Account, Block, Config, Input, SkipReason, execute};
+//! use fift_vm::{Address, Builder, Engine};
+//!
+//! // One TON for an account that does not exist yet, in a message that does not bounce.
+//! let (sender, receiver) = (Address::default(), Address { workchain: 0, account: [7; 32] });
+//! let mut message = Builder::new();
+//! receiver.store(sender.store(message.store_uint(0b0100, 4)?)?)?;
+//! message.store_coins(1_000_000_000)?.store_same(false, 1 + 4 + 4 + 64 + 32 + 2)?;
+//!
+//! let (config, block, mut engine) = (Config::mainnet(), Block::default(), Engine::new());
+//! let input = Input::Message(&message.build()?);
+//! let transaction = execute(&config, &block, &Account::absent(receiver), input, &mut |run| engine.run(run))?;
+//! assert_eq!(transaction.exit_code, Err(SkipReason::NoState));
+//! assert_eq!(transaction.account.balance().coins, 1_000_000_000);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod account;
+mod action;
+mod bounce;
+mod census;
+mod compute;
+mod config;
+mod context;
+mod credit;
+mod currency;
+mod deploy;
+mod error;
+mod gas;
+mod import;
+mod layout;
+mod limits;
+mod message;
+mod record;
+mod routing;
+mod since;
+mod state_init;
+mod storage;
+mod update;
+
+pub use account::{Account, Status};
+pub use compute::SkipReason;
+pub use config::Config;
+pub use context::Block;
+pub use currency::Currency;
+pub use error::{Error, Rejection};
+use import::Inbound;
+use record::Phases;
+pub use record::Transaction;
+#[doc(hidden)]
+pub use {
+    context::no_address,
+    message::{Header, Message, MessageKind, Part},
+    state_init::StateInit,
+    update::Update,
+};
+
+use crate::{Cell, Outcome, Run, Slice};
+
+/// What a transaction is about.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Input<'a> {
+    /// An internal or an external message.
+    Message(&'a Cell),
+    /// The start of a masterchain block.
+    Tick,
+    /// The end of a masterchain block.
+    Tock,
+}
+
+/// Makes the transaction that `input` causes on `account`.
+///
+/// `machine` runs the contract, at most once: `|run| engine.run(run)`, or the same with an observer or debug output.
+pub fn execute(
+    config: &Config,
+    block: &Block,
+    account: &Account,
+    input: Input<'_>,
+    machine: &mut dyn FnMut(Run) -> Outcome,
+) -> Result<Transaction, Error> {
+    if !Config::VERSIONS.contains(&config.version) {
+        return Err(Error::Version(config.version));
+    }
+    let mut executor = Executor::new(config, block, account, input);
+    let inbound = match input {
+        Input::Message(cell) => Some(executor.import(cell)?),
+        Input::Tick | Input::Tock => None,
+    };
+    if executor.lt > MAX_LT {
+        return Err(Error::Impossible("logical time has run out"));
+    }
+    let phases = executor.run_phases(inbound.as_ref(), machine)?;
+    executor.finish(inbound.as_ref(), &phases)
+}
+
+/// Leaves a logical time for every message that a transaction can send.
+const MAX_LT: u64 = u64::MAX - 257;
+
+/// A transaction in progress. Each phase is a method, in a file of its own.
+struct Executor<'a> {
+    config: &'a Config,
+    block: &'a Block,
+    input: Input<'a>,
+    /// The account as it was.
+    account: &'a Account,
+    /// The account as it will be.
+    next: Update,
+    masterchain: bool,
+    /// Whether the account is one of the network's own, which pay no fees.
+    special: bool,
+    /// The address that the contract sees, and sends from.
+    own_address: Slice,
+    lt: u64,
+    /// One logical time for the transaction, and one for each message.
+    lts_taken: u64,
+    /// What is left of the inbound value. A tick or a tock has none.
+    value: Option<Currency>,
+    total_fees: u128,
+    messages: Vec<Cell>,
+    destroyed: bool,
+}
+
+impl<'a> Executor<'a> {
+    fn new(config: &'a Config, block: &'a Block, account: &'a Account, input: Input<'a>) -> Self {
+        let mut next = account.update();
+        if next.status == Status::Absent {
+            next.status = Status::Uninit;
+        }
+        Self {
+            config,
+            block,
+            input,
+            account,
+            next,
+            masterchain: account.address.is_masterchain(),
+            special: config.is_special(&account.address),
+            own_address: account.written_address.clone(),
+            lt: block.lt.max(account.next_lt),
+            lts_taken: 1,
+            value: None,
+            total_fees: 0,
+            messages: Vec::new(),
+            destroyed: false,
+        }
+    }
+
+    fn run_phases(
+        &mut self,
+        inbound: Option<&Inbound>,
+        machine: &mut dyn FnMut(Run) -> Outcome,
+    ) -> Result<Phases, Error> {
+        let internal = inbound.filter(|inbound| !inbound.is_external());
+        // Value that may have to go back is kept from paying old debts.
+        let (storage, credit) = match internal {
+            Some(internal) if internal.header.bounce => (self.storage_phase()?, Some(self.credit_phase()?)),
+            Some(_) => {
+                let (credit, storage) = (self.credit_phase()?, self.storage_phase()?);
+                self.value.iter_mut().for_each(|value| value.coins = value.coins.min(self.next.balance.coins));
+                (storage, Some(credit))
+            }
+            None => (self.storage_phase()?, None),
+        };
+        let original_balance = match &self.value {
+            Some(value) => self.next.balance.checked_sub(value).unwrap_or_default(),
+            None => self.next.balance.clone(),
+        };
+
+        let compute = self.compute_phase(inbound, storage.collected, machine)?;
+        let action = match &compute {
+            Err(reason) if inbound.is_some_and(Inbound::is_external) => {
+                return Err(Error::Rejected(Rejection::Skipped(*reason)));
+            }
+            Err(_) => None,
+            Ok(computed) if !computed.accepted => {
+                let (exit_code, gas_used) = (computed.exit_code, computed.gas_used);
+                return Err(Error::Rejected(Rejection::NotAccepted { exit_code, gas_used }));
+            }
+            Ok(computed) => match &computed.committed {
+                Some(committed) => Some(self.action_phase(committed, computed.gas_fee, &original_balance)?),
+                None => None,
+            },
+        };
+        let bounces =
+            |internal: &&Inbound| internal.header.bounce && action.as_ref().is_none_or(|action| action.bounce);
+        let bounce = internal.filter(bounces).map(|internal| self.bounce_phase(internal, &compute, action.as_ref()));
+        Ok(Phases { storage, credit, bounce: bounce.transpose()?, compute, action })
+    }
+}

@@ -1,0 +1,124 @@
+//! Writing an account's next state.
+
+use super::account::paid_roots;
+use super::census::Census;
+use super::layout::{Size, store_nonzero_coins};
+use super::{Account, Block, Config, Currency, Error, StateInit, Status, since};
+use crate::{Address, Builder, Cell, Hash, Slice};
+
+/// With more cells than this and no storage dictionary on record, an account is counted again though unchanged.
+const RECOUNT_ABOVE_CELLS: u64 = 25;
+
+/// What a transaction, or a test, may change in an account.
+pub struct Update {
+    /// The stage of the account's life.
+    pub status: Status,
+    /// Kept only if the account is active.
+    pub state: StateInit,
+    /// What it owns.
+    pub balance: Currency,
+    /// The Unix time up to which its storage is paid.
+    pub last_paid: u32,
+    pub(super) written_address: Slice,
+    pub(super) frozen_hash: Option<Hash>,
+    pub(super) debt: u128,
+    pub(super) next_lt: u64,
+    /// Whatever counting of the state has been done already.
+    pub(super) census: Option<Census>,
+}
+
+/// The part of an account that follows from its cells.
+struct Usage {
+    used: Size,
+    index_hash: Option<Hash>,
+    index: Option<Cell>,
+}
+
+impl Account {
+    /// An active account that owns `coins` nanotons, and has paid for its storage up to the time of `block`.
+    pub fn active(
+        address: Address,
+        code: Cell,
+        data: Cell,
+        coins: u128,
+        config: &Config,
+        block: &Block,
+    ) -> Result<Self, Error> {
+        let absent = Self::absent(address);
+        let (status, state) = (Status::Active, StateInit::new(code, data));
+        absent.updated(Update { status, state, balance: coins.into(), last_paid: block.now, ..absent.update() }, config)
+    }
+
+    /// An update that changes nothing yet.
+    #[doc(hidden)]
+    pub fn update(&self) -> Update {
+        Update {
+            status: self.status,
+            state: self.state.clone(),
+            balance: self.balance.clone(),
+            last_paid: self.last_paid,
+            written_address: self.written_address.clone(),
+            frozen_hash: self.frozen_hash,
+            debt: self.debt,
+            next_lt: self.next_lt,
+            census: None,
+        }
+    }
+
+    /// The account after `update`, with its storage counted.
+    #[doc(hidden)]
+    pub fn updated(&self, mut update: Update, config: &Config) -> Result<Self, Error> {
+        if update.status == Status::Absent {
+            return Ok(Self { last_lt: self.last_lt, last_hash: self.last_hash, ..Self::absent(self.address) });
+        }
+        let mut storage = Builder::new();
+        storage.store_uint(update.next_lt, 64)?;
+        update.balance.store(&mut storage)?;
+        if update.status == Status::Active {
+            update.state.store(storage.store_bit(true)?)?;
+        } else {
+            update.state = StateInit::default();
+            match update.frozen_hash.filter(|_| update.status == Status::Frozen) {
+                Some(hash) => storage.store_uint(0b01, 2)?.store_bytes(&hash)?,
+                None => storage.store_uint(0b00, 2)?,
+            };
+        }
+        let Usage { used, index_hash, index } = self.usage_after(&mut update, storage.bit_len() as u64, config)?;
+
+        let mut builder = Builder::new();
+        builder.store_bit(true)?.store_slice(&update.written_address)?;
+        used.store(&mut builder)?;
+        builder.store_uint(index_hash.is_some().into(), 3)?;
+        if let Some(hash) = &index_hash {
+            builder.store_bytes(hash)?;
+        }
+        store_nonzero_coins(builder.store_uint(update.last_paid.into(), 32)?, update.debt)?;
+        // Reading the cell back leaves no room for the fields and the cell to disagree.
+        let Ok(Some(written)) = Self::read(builder.store_builder(&storage)?.build()?) else {
+            return Err(Error::Account("its workchain has no standard addresses"));
+        };
+        Ok(Self { index, last_lt: self.last_lt, last_hash: self.last_hash, ..written })
+    }
+
+    fn usage_after(&self, update: &mut Update, own_bits: u64, config: &Config) -> Result<Usage, Error> {
+        let pays_for_extra = config.version < since::SEPARATE_EXTRA_CURRENCIES;
+        let roots = |state, balance: &Currency| paid_roots(state, balance.extra.as_ref().filter(|_| pays_for_extra));
+        let new_roots = roots(&update.state, &update.balance);
+        let indexed = config.version >= since::STORAGE_DICTIONARY && !self.address.is_masterchain();
+        let lacks_index = indexed && self.index_hash.is_none() && self.used.cells > RECOUNT_ABOVE_CELLS;
+
+        if self.status != Status::Absent && !lacks_index && new_roots == roots(&self.state, &self.balance) {
+            let bits = self.used.bits.wrapping_sub(self.own_bits).wrapping_add(own_bits);
+            let (index_hash, index) = if indexed { (self.index_hash, self.index.clone()) } else { (None, None) };
+            return Ok(Usage { used: Size { bits, ..self.used }, index_hash, index });
+        }
+        let mut census = update.census.take().unwrap_or_else(|| self.census());
+        census.replace_roots(new_roots);
+        let used = census.size + Size { cells: 1, bits: own_bits };
+        if !indexed || used.cells < config.limits.acc_state_cells_for_storage_dict.into() {
+            return Ok(Usage { used, index_hash: None, index: None });
+        }
+        let index = census.into_index()?;
+        Ok(Usage { used, index_hash: Some(index.as_ref().map_or_else(Hash::default, |root| *root.hash())), index })
+    }
+}
