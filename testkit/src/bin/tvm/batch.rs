@@ -1,0 +1,84 @@
+//! `tvm batch`: one JSON request a line in, one JSON reply a line out.
+
+use std::io::{self, BufRead, Write};
+use std::process::ExitCode;
+
+use fift_vm::isa::{Dialect, LATEST_VERSION};
+use fift_vm::{Engine, Run};
+
+use crate::Error;
+use crate::json::{self, Request};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Forget all decoded code before each request
+    #[arg(long)]
+    cold: bool,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode, Error> {
+    let mut engine = Engine::new();
+    let mut output = io::stdout().lock();
+    for line in io::stdin().lock().split(b'\n') {
+        let line = line?;
+        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
+        if line.is_empty() {
+            continue;
+        }
+        if args.cold {
+            engine = Engine::new();
+        }
+        let reply = serve(&mut engine, line).unwrap_or_else(|why| serde_json::json!({ "error": why }).to_string());
+        output.write_all((reply + "\n").as_bytes())?;
+        output.flush()?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn serve(engine: &mut Engine, line: &[u8]) -> Result<String, String> {
+    let request = Request::parse(line)?;
+    match request.optional("op", json::text)?.unwrap_or("run") {
+        "run" => serve_run(engine, &request),
+        other => Err(format!("op: expected \"run\" or \"transact\", found {other:?}")),
+    }
+}
+
+fn serve_run(engine: &mut Engine, request: &Request) -> Result<String, String> {
+    let mut run = Run::new(request.required("code", json::cell)?);
+    request.fill(&mut run.stack, "stack", json::values)?;
+    request.fill(&mut run.data, "data", json::cell)?;
+    request.fill(&mut run.c7, "c7", json::tuple)?;
+    request.fill(&mut run.libraries, "libraries", json::libraries)?;
+    request.fill(&mut run.version, "version", version)?;
+    request.fill(&mut run.dialect, "dialect", dialect)?;
+    request.fill(&mut run.gas_limit, "gas_limit", json::number)?;
+    request.fill(&mut run.gas_credit, "gas_credit", json::number)?;
+    request.fill(&mut run.selector, "selector", json::flag)?;
+    request.fill(&mut run.ignore_signatures, "ignore_signatures", json::flag)?;
+    request.fill(&mut run.debug, "debug", json::flag)?;
+    run.gas_max = request.optional("gas_max", json::number)?;
+    json::outcome(&repeated(request, || engine.run(run.clone()))?)
+}
+
+/// Does the work as often as the request's `repeat` says, dropping each result before the next, and gives the last.
+pub fn repeated<T>(request: &Request, mut work: impl FnMut() -> T) -> Result<T, String> {
+    let count = request.optional("repeat", json::number)?.unwrap_or(1);
+    if count == 0 {
+        return Err("repeat: expected at least 1".into());
+    }
+    (1..count).for_each(|_| drop(work()));
+    Ok(work())
+}
+
+fn version(json: &serde_json::Value) -> Result<u32, String> {
+    let version = u32::try_from(json::number(json)?).ok().filter(|&version| version <= LATEST_VERSION);
+    version.ok_or_else(|| format!("expected a version from 0 to {LATEST_VERSION}"))
+}
+
+fn dialect(json: &serde_json::Value) -> Result<Dialect, String> {
+    match json::text(json)? {
+        "ton" => Ok(Dialect::Ton),
+        "everscale" => Ok(Dialect::Everscale),
+        other => Err(format!("expected \"ton\" or \"everscale\", found {other:?}")),
+    }
+}

@@ -1,0 +1,33 @@
+//! `tvm`: runs and inspects bytecode without any Fift.
+
+mod batch;
+mod json;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// What stops a command. It is printed, and the exit status is 2.
+type Error = Box<dyn std::error::Error>;
+
+/// Runs and inspects TON bytecode.
+#[derive(Parser)]
+#[command(name = "tvm", version)]
+enum Command {
+    /// Answer JSON requests on standard input, one a line
+    Batch(batch::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Batch(args) => batch::run(&args),
+    };
+    result.unwrap_or_else(|error| {
+        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return ExitCode::SUCCESS;
+        }
+        eprintln!("error: {error}");
+        ExitCode::from(2)
+    })
+}
