@@ -3,7 +3,7 @@
 use blst::{Pairing, blst_fp12};
 pub(crate) use blst::{blst_p1 as G1, blst_p2 as G2};
 
-pub(crate) use super::bls_points::{Point, Scalar};
+pub(crate) use super::bls_points::Point;
 
 /// The cipher suite: keys in G1, signatures in G2, proofs of possession.
 const DOMAIN: &[u8] = b"BLS_SIG_BLS12381G2_XMD:SHA-256_SSWU_RO_POP_";

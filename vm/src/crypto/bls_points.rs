@@ -10,7 +10,7 @@ use blst::*;
 const FIELD_BYTES: usize = 48;
 
 /// A number below the order of the groups, least significant byte first.
-pub(crate) type Scalar = [u8; 32];
+type Scalar = [u8; 32];
 
 /// A point of one of the two curves. It need not lie in the subgroup of prime order.
 pub(crate) trait Point: Copy + Default {

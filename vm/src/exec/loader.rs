@@ -122,12 +122,29 @@ impl Machine {
         self.loaded.insert(cell)
     }
 
+    /// Records a load without charging for it, and gives its price.
+    #[inline]
+    pub(crate) fn load_price(&mut self, cell: &Cell) -> i64 {
+        if self.mark_loaded(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS }
+    }
+
+    #[inline(always)]
+    pub(crate) fn pay_for_loading(&mut self, price: i64) -> Step {
+        self.cell_gas.loading += price as u64;
+        self.charge(price)
+    }
+
     /// Charges for loading a cell of any kind.
     #[inline]
     pub(crate) fn charge_load(&mut self, cell: &Cell) -> Step {
-        let price = if self.mark_loaded(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS };
-        self.cell_gas.loading += price as u64;
-        self.charge(price)
+        let price = self.load_price(cell);
+        self.pay_for_loading(price)
+    }
+
+    /// The ordinary cell to read for one whose load is paid.
+    #[inline(always)]
+    pub(crate) fn resolve(&mut self, cell: &Cell) -> Step<Cell> {
+        if cell.is_exotic() { self.resolve_exotic(cell.clone()) } else { Ok(cell.clone()) }
     }
 
     /// Loads an ordinary cell, or the library that a library cell names.
@@ -204,7 +221,7 @@ impl Meter for Machine {
     #[inline(always)]
     fn load(&mut self, cell: &Cell) -> Step<Cell> {
         self.charge_load(cell)?;
-        if cell.is_exotic() { self.resolve_exotic(cell.clone()) } else { Ok(cell.clone()) }
+        self.resolve(cell)
     }
 
     #[inline]

@@ -70,6 +70,8 @@ pub(crate) struct Machine {
     pub allowances: Allowances,
     /// The debug output, if it is on.
     pub debug: Option<String>,
+    /// How many DEBUGOFF instructions still await their DEBUGON.
+    pub debug_mutes: u32,
 
     pub version: u32,
     pub dialect: Dialect,
@@ -103,6 +105,7 @@ impl Machine {
             libraries: LibraryUse::default(),
             allowances: Allowances::default(),
             debug: None,
+            debug_mutes: 0,
             version: LATEST_VERSION,
             dialect: Dialect::Ton,
             ignore_signatures: false,
@@ -126,7 +129,7 @@ impl Machine {
         (self.max_data_depth, self.deadline) = (run.max_data_depth, run.deadline);
         (self.steps, self.exit, self.fault, self.committed) = (0, None, None, None);
         (self.allowances, self.cell_gas) = Default::default();
-        self.debug = run.debug.then(String::new);
+        (self.debug, self.debug_mutes) = (run.debug.then(String::new), 0);
         self.libraries = LibraryUse::new(run.libraries, run.max_library_loads);
         self.stack.append(&mut run.stack);
         let code = self.first_code(run.code);

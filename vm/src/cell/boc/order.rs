@@ -4,9 +4,10 @@
 //! stored, so that a reader can verify any cell by hashing one cluster. Siblings are written next to each other.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
+use std::hash::Hasher;
 
 use crate::Cell;
+use crate::memory::Prehashed;
 
 const CLUSTER_SIZE: usize = 64;
 
@@ -39,24 +40,6 @@ pub(super) struct Graph<'a> {
     pub roots: Vec<usize>,
 }
 
-/// A fingerprint is already well mixed.
-#[derive(Default)]
-struct Unchanged(u64);
-
-impl Hasher for Unchanged {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |state, &byte| state.rotate_left(8) ^ u64::from(byte));
-    }
-
-    fn write_u64(&mut self, fingerprint: u64) {
-        self.0 = fingerprint;
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
 /// A cell as a key, with its fingerprint at hand so that a growing table does not visit every cell.
 #[derive(PartialEq, Eq)]
 struct Identity<'a>(u64, &'a Cell);
@@ -77,7 +60,7 @@ impl<'a> Graph<'a> {
     }
 
     fn collect(&mut self, roots: &'a [Cell]) {
-        let mut known: HashMap<_, u32, BuildHasherDefault<Unchanged>> = HashMap::default();
+        let mut known: HashMap<_, u32, Prehashed> = HashMap::default();
         let identity = |cell: &'a Cell| Identity(cell.fingerprint(), cell);
         // Cells to enter, or to leave once their children are on `done`.
         let mut pending: Vec<_> = roots.iter().rev().map(|root| (root, false)).collect();

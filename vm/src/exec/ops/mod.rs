@@ -1,5 +1,7 @@
 //! The instruction table: a file for each family, with its rows above its handlers.
 
+mod actions;
+mod addresses;
 mod arithmetic;
 mod branch;
 mod build;
@@ -7,14 +9,24 @@ mod cell_info;
 mod closure;
 mod compare;
 mod constant;
+mod context;
+mod crypto;
+mod currency;
+mod data_size;
+mod debug;
+mod dictionary;
 mod division;
 mod exception;
+mod fees;
+mod gas;
 mod jump;
 mod logic;
 mod loops;
 mod parse;
+mod random;
 mod register;
 mod runvm;
+mod send_estimate;
 mod shuffle;
 mod slice;
 mod tuple;
@@ -41,6 +53,20 @@ pub(crate) static FAMILIES: &[&[crate::isa::Instruction]] = &[
     register::ROWS,
     exception::ROWS,
     runvm::ROWS,
+    dictionary::ROWS,
+    gas::ROWS,
+    random::ROWS,
+    context::ROWS,
+    fees::ROWS,
+    crypto::hashes::ROWS,
+    crypto::signatures::ROWS,
+    crypto::ristretto::ROWS,
+    crypto::bls::ROWS,
+    data_size::ROWS,
+    currency::ROWS,
+    addresses::ROWS,
+    actions::ROWS,
+    debug::ROWS,
 ];
 
 /// What every family needs.
