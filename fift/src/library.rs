@@ -20,6 +20,7 @@ pub(crate) static BUILT_IN: &[(&str, &[Word])] = &[
     ("Boxes and atoms", boxes::WORDS),
     ("Tuples", tuples::WORDS),
     ("Hashes and signatures", crypto::WORDS),
+    ("The virtual machine", machine::WORDS),
     ("Addresses", addresses::WORDS),
     ("Files and arguments", system::WORDS),
     ("Definitions and namespaces", defining::WORDS),
@@ -41,6 +42,7 @@ pub(crate) static PREAMBLE: &[&[Word]] = &[
     boxes::PREAMBLE,
     tuples::PREAMBLE,
     system::PREAMBLE,
+    machine::PREAMBLE,
 ];
 
 /// Native words that an embedded library switches on with `"name" (native-words)`.
@@ -54,6 +56,9 @@ pub(crate) struct Group {
 
 pub(crate) static GROUPS: &[Group] = &[
     Group { name: "Fift", tables: PREAMBLE, install: None },
+    Group { name: "Lists", tables: &[lists::WORDS, list_syntax::WORDS], install: None },
+    Group { name: "TonUtil", tables: ton::TABLES, install: None },
+    Group { name: "GetOpt", tables: &[getopt::WORDS], install: None },
     Group { name: "FiftExt", tables: &[structured::WORDS], install: None },
 ];
 

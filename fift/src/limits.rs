@@ -20,6 +20,10 @@ pub struct Limits {
     pub cells: usize,
     /// Bytes of output held in memory, when output is captured.
     pub output: usize,
+    /// Gas in one run of the machine for which the script sets no limit.
+    pub gas: usize,
+    /// Bytes of memory held by the interpreter's thread. It holds in this project's programs, which count them.
+    pub memory: usize,
 }
 
 impl Default for Limits {
@@ -32,6 +36,8 @@ impl Default for Limits {
             includes: 256,
             cells: 1 << 22,
             output: 1 << 26,
+            gas: 1 << 30,
+            memory: 1 << 30,
         }
     }
 }
@@ -45,6 +51,8 @@ pub(crate) enum Limit {
     Tuple,
     Includes,
     Output,
+    Gas,
+    Memory,
 }
 
 impl Limits {
@@ -58,8 +66,15 @@ impl Limits {
             Limit::Tuple => self.tuple,
             Limit::Includes => self.includes,
             Limit::Output => self.output,
+            Limit::Gas => self.gas,
+            Limit::Memory => self.memory,
         };
         if amount > bound { Err(exceeded(limit, bound)) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(crate) fn check_memory(&self) -> Result<()> {
+        self.check(Limit::Memory, crate::memory::held())
     }
 }
 
@@ -71,6 +86,8 @@ fn exceeded(limit: Limit, bound: usize) -> Error {
         Limit::String => ("string", format!("a string would be longer than {bound} bytes")),
         Limit::Tuple => ("tuple", format!("a tuple would have more than {bound} elements")),
         Limit::Includes => ("includes", format!("includes are nested more than {bound} deep")),
+        Limit::Gas => ("gas", format!("a run of the machine has used more than {bound} gas")),
+        Limit::Memory => ("memory", format!("the script holds more than {bound} bytes of memory")),
         Limit::Output => ("output", format!("the output is longer than {bound} bytes")),
     };
     Error::of_kind(ErrorKind::Limit, message).help(format!("if that is intended, raise the limit named `{name}`"))

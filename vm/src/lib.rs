@@ -27,6 +27,8 @@ pub use cell::dict;
 pub use cell::{Builder, Cell, CellError, CellKind, Hash, Slice, boc};
 pub use engine::Engine;
 pub use exception::Exception;
+#[doc(hidden)]
+pub use exec::AbsentCell;
 pub use exec::{Observer, State};
 pub use int::Int;
 #[doc(hidden)]

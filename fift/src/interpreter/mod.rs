@@ -123,6 +123,11 @@ impl Interpreter {
         fift
     }
 
+    /// The limits on a script.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
     /// The limits on a script, for changing.
     pub fn limits_mut(&mut self) -> &mut Limits {
         &mut self.limits

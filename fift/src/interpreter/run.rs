@@ -140,10 +140,11 @@ impl Interpreter {
         self.push_frame(Frame::Code { block, next: 0 })
     }
 
-    /// Stops a script that has used too much stack or time. Every endless run comes through here.
+    /// Stops a script that has used too much stack, memory or time. Every endless run comes through here.
     #[inline]
     pub(super) fn check_progress(&mut self) -> Result<()> {
         self.limits.check(Limit::Stack, self.stack.len())?;
+        self.limits.check_memory()?;
         self.entries = self.entries.wrapping_add(1);
         if self.entries.is_multiple_of(ENTRIES_PER_CLOCK_CHECK) { self.check_deadline() } else { Ok(()) }
     }

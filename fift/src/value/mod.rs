@@ -9,7 +9,7 @@ mod variable;
 use std::any::Any;
 use std::mem;
 
-use fift_vm::{Tuple, Value, View};
+use fift_vm::{AbsentCell, Tuple, Value, View};
 
 pub(crate) use atom::Atom;
 pub(crate) use compare::{are_equal, are_equivalent, are_identical};
@@ -28,9 +28,6 @@ pub(crate) struct Text(pub Vec<u8>);
 
 #[derive(Clone, Default)]
 pub(crate) struct Bytes(pub Vec<u8>);
-
-/// What stands for the actions of a run that committed none. It is neither a cell nor null.
-pub(crate) struct MissingCell;
 
 /// Makes a string.
 pub fn string(text: impl Into<Vec<u8>>) -> Value {
@@ -84,7 +81,7 @@ pub fn type_name(value: &Value) -> &'static str {
         View::Host(object) if object.is::<Atom>() => "atom",
         View::Host(object) if object.is::<Block>() => "block",
         View::Host(object) if object.is::<Hmap>() || object.is::<Wordlist>() => "hash map",
-        View::Host(object) if object.is::<MissingCell>() => "missing cell",
+        View::Host(object) if object.is::<AbsentCell>() => "missing cell",
         _ if as_variable(value).is_some() => "box",
         _ => "object",
     }

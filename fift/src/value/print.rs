@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use fift_vm::{Cell, Slice, Value, View};
+use fift_vm::{AbsentCell, Cell, Slice, Value, View};
 
-use super::{Atom, MissingCell, as_bytes, as_pair, as_string, as_variable, list_end, type_name};
+use super::{Atom, as_bytes, as_pair, as_string, as_variable, list_end, type_name};
 
 /// How many cells `csr.` prints.
 const MAX_CELLS_SHOWN: usize = 100;
@@ -111,7 +111,7 @@ fn write_leaf(out: &mut Vec<u8>, value: &Value, style: Style) {
         _ if let Some(text) = as_string(value) => out.write_all(&[b"\"", text, b"\""].concat()),
         _ if let Some(bytes) = as_bytes(value) => write!(out, "BYTES:{}", hex(bytes, true)),
         _ if let Some(atom) = value.as_host::<Atom>() => out.write_all(&atom.name()),
-        _ if value.as_host::<MissingCell>().is_some() => write!(out, "C{{null}}"),
+        _ if value.as_host::<AbsentCell>().is_some() => write!(out, "C{{null}}"),
         _ if as_variable(value).is_some() => write!(out, "Box{{{:#x}}}", value.identity()),
         _ => write!(out, "Object{{{:#x}}}", value.identity()),
     };

@@ -53,7 +53,7 @@ pub(super) struct Parent {
 }
 
 /// What versions before 11 return for uncommitted data or actions: a cell that is not there. No instruction takes it.
-pub(crate) struct AbsentCell;
+pub struct AbsentCell;
 
 impl Machine {
     /// Suspends this machine and starts `child` in its place.

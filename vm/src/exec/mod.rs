@@ -15,6 +15,7 @@ mod observer;
 mod ops;
 mod stack;
 
+pub use child::AbsentCell;
 pub(crate) use fast::{Quick, Threaded, general, park, select_kernels};
 pub(crate) use machine::Machine;
 pub use observer::{Observer, State};

@@ -13,8 +13,10 @@ mod read;
 pub(crate) mod walk;
 mod write;
 
-pub(crate) use read::load_continuation;
-pub(crate) use write::continuation_builder;
+#[doc(hidden)]
+pub use read::load_continuation;
+#[doc(hidden)]
+pub use write::continuation_builder;
 
 use crate::dict::Free;
 use crate::{Cell, Exception, Value};

@@ -18,7 +18,7 @@ pub(super) fn stack(cell: &Cell, meter: &mut impl Meter) -> Result<Vec<Value>, E
 }
 
 /// Reads a `VmCont` from the start of `slice`.
-pub(crate) fn load_continuation(slice: &mut Slice, meter: &mut impl Meter) -> Result<Value, Exception> {
+pub fn load_continuation(slice: &mut Slice, meter: &mut impl Meter) -> Result<Value, Exception> {
     let mut reader = Reader::new(slice.clone(), meter);
     reader.tasks.push(Task::Read(Kind::Continuation));
     let continuation = reader.finish()?.remove(0);

@@ -29,7 +29,7 @@ pub(super) fn stack_builder(stack: &[Value], meter: &mut impl Meter) -> Built {
 }
 
 /// A `VmCont`.
-pub(crate) fn continuation_builder(continuation: &Continuation, meter: &mut impl Meter) -> Built {
+pub fn continuation_builder(continuation: &Continuation, meter: &mut impl Meter) -> Built {
     let whole = std::slice::from_ref(continuation.as_value());
     Ok(fold(whole, |value, parts| encode(value, parts, meter))?.remove(0).body)
 }
