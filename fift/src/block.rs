@@ -7,6 +7,7 @@ use fift_vm::Value;
 
 use crate::interpreter::Frame;
 use crate::word::{Closure, Family};
+use crate::words::control::nop;
 use crate::{Interpreter, Position, Result, Word};
 
 /// Something that can be executed: a compiled `{ }`, a word's definition or a captured continuation.
@@ -72,6 +73,9 @@ impl Block {
 
     /// Compiles one more step. A short callee is copied in, unless an error could point into it.
     pub(crate) fn append(&mut self, op: Op, position: Position) {
+        if matches!(&op, Op::Call(callee) if callee.is_nop()) {
+            return;
+        }
         let code = Rc::make_mut(&mut self.0);
         code.positions.resize(code.ops.len(), Position::default());
         match op {
@@ -79,6 +83,10 @@ impl Block {
             op => code.ops.push(op),
         }
         code.positions.resize(code.ops.len(), position);
+    }
+
+    pub(crate) fn is_nop(&self) -> bool {
+        matches!(self.ops(), [Op::Word(word)] if std::ptr::eq(*word, nop()))
     }
 
     fn is_worth_inlining(&self) -> bool {

@@ -10,6 +10,7 @@ use super::Frame;
 use super::input::Input;
 use crate::limits::Limit;
 use crate::source::{Origin, Source};
+use crate::words::structured;
 use crate::{Error, Interpreter, Result, text};
 
 impl Interpreter {
@@ -48,14 +49,15 @@ impl Interpreter {
     fn run_whole(&mut self, source: Source) -> Result<()> {
         let outer_mode = mem::take(&mut self.mode);
         let result = self.run_nested(|fift| fift.enter_source(source));
-        let unclosed = self.unclosed_block();
+        let unclosed = self.unclosed_block().filter(|_| self.mode != 0);
         self.mode = outer_mode;
         result.and(unclosed.map_or(Ok(()), Err))
     }
 
     /// The error for a `{` that is still open.
     pub(super) fn unclosed_block(&self) -> Option<Error> {
-        (self.mode != 0).then(|| Error::new("this `{` is never closed").at(self.locate(self.outermost_brace)))
+        let opening = (self.mode != 0 || structured::is_unfinished(self)).then(|| self.locate(self.outermost_brace))?;
+        Some(Error::new(format!("this `{}` is never closed", opening.word())).at(opening))
     }
 
     /// Pushes the frames that interpret `source` and then return to the present input.

@@ -130,7 +130,7 @@ impl Interpreter {
         let block = self.pop_block()?;
         let count = self.pop_size(MAX_LITERALS)?;
         self.require(count)?;
-        Ok(Some(block).filter(|block| !block.ops().is_empty()))
+        Ok(Some(block).filter(|block| !block.is_nop()))
     }
 
     /// `l x1 … xn n e -- l'`

@@ -29,7 +29,7 @@ pub(crate) use stack::mismatch;
 
 use crate::output::Output;
 use crate::source::{Origin, Source};
-use crate::{Block, Limits, Position, Variable, library};
+use crate::{Block, Limits, Position, Variable, library, words};
 
 /// A Fift interpreter: a stack, a dictionary of words, and the sources being read.
 ///
@@ -61,7 +61,7 @@ pub struct Interpreter {
     /// Every source read so far. The first is empty, and is the input while no other is.
     sources: Vec<Source>,
     include_paths: Vec<PathBuf>,
-    /// The empty block.
+    /// The block that does nothing.
     pub(crate) nop: Value,
     /// The empty tuple.
     pub(crate) nil: Value,
@@ -114,7 +114,7 @@ impl Interpreter {
             sources: vec![Source { name: String::new(), origin: Origin::Given, text: Vec::new().into() }],
             include_paths: Vec::new(),
             nil: Tuple::new().into(),
-            nop: Block::default().into(),
+            nop: Block::from(words::control::nop()).into(),
             journal: Journal::default(),
             tracked: Vec::new(),
             host: Vec::new(),

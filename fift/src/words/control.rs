@@ -80,6 +80,11 @@ pub(crate) const UNTIL: Word = Word::tail("until", "e --", "Runs e until it leav
     Ok(Some(body))
 });
 
+/// The dictionary's own `nop`, which `'nop` must be identical to.
+pub(crate) fn nop() -> &'static Word {
+    &WORDS[0]
+}
+
 /// Pops how many times something is to be done.
 pub(crate) fn pop_repeats(f: &mut Interpreter) -> Result<usize> {
     f.pop_size(MAX_REPEATS)

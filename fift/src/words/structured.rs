@@ -46,6 +46,7 @@ pub(crate) static WORDS: &[Word] = &[
     .active(),
     Word::new("[[", "--", "Runs the words up to `]]` at once, even inside a block.", |f| {
         let mode = mem::take(&mut f.mode);
+        f.outermost_brace = f.token;
         let nesting: &mut Nesting = f.tracked();
         nesting.suspended.push((mode, mem::take(&mut nesting.open)));
         f.yield_literals(0);

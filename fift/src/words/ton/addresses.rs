@@ -43,7 +43,9 @@ pub(super) static WORDS: &[Word] = &[
     Word::new("load-address-verbose", "S -- w x", "As `load-address`, and says so.", |f| {
         announce(f, "Loading address from").and_then(|path| load(f, &path))
     }),
-    Word::new("save-address", "w x S --", "Writes an address to a file.", |f| pop_path(f).and_then(|path| save(f, &path))),
+    Word::new("save-address", "w x S --", "Writes an address to a file.", |f| {
+        pop_path(f).and_then(|path| save(f, &path))
+    }),
     Word::new("save-address-verbose", "w x S --", "As `save-address`, and says so.", |f| {
         announce(f, "Saving address to").and_then(|path| save(f, &path))
     }),
@@ -98,9 +100,9 @@ fn announce(f: &mut Interpreter, action: &str) -> Result<std::path::PathBuf> {
 /// The file holds the account, and then the workchain unless that is the basic one.
 fn load(f: &mut Interpreter, path: &Path) -> Result<()> {
     let bytes = f.read_file(path, Ok)?;
-    let parts = bytes.split_at_checked(ACCOUNT_BYTES).and_then(|(account, rest)| {
-        Some((account, if rest.is_empty() { rest } else { rest.get(..WORKCHAIN_BYTES)? }))
-    });
+    let parts = bytes
+        .split_at_checked(ACCOUNT_BYTES)
+        .and_then(|(account, rest)| Some((account, if rest.is_empty() { rest } else { rest.get(..WORKCHAIN_BYTES)? })));
     let (account, workchain) =
         parts.ok_or_else(|| format!("`{}` has {} bytes; an address has 32 or 36", path.display(), bytes.len()))?;
     f.push(Int::from_be_bytes(workchain, true));

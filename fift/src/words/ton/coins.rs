@@ -28,7 +28,9 @@ pub(super) static WORDS: &[Word] = &[
     Word::new("$>GR", "S -- x", "Reads an amount such as `1.5`, giving nanotons.", read),
     Word::new("$>GR?", "S -- x -1 or 0", "As `$>GR`, with a flag for success.", |f| try_parsed(f, parse)),
     Word::new("GR$", "-- x", "`GR$1.5` is that amount in nanotons.", |f| literal_of(f, read)).active().prefix(),
-    Word::new("(.GR)", "x -- S", "Nanotons as coins, such as `1.5`.", |f| render(f, |f| Ok(text(&f.pop_int()?)?.into()))),
+    Word::new("(.GR)", "x -- S", "Nanotons as coins, such as `1.5`.", |f| {
+        render(f, |f| Ok(text(&f.pop_int()?)?.into()))
+    }),
     Word::new(".GR", "x --", "Prints nanotons as `GR$1.5`, and a space.", |f| show(f, pop_literal, " ")),
     Word::new(".GR_", "x --", "As `.GR`, with no space.", |f| show(f, pop_literal, "")),
     Word::new("Gram,", "b x -- b'", "Stores an amount of coins.", |f| store_top(f, COINS_LENGTH_BITS)),

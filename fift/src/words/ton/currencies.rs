@@ -61,7 +61,9 @@ pub(super) static WORDS: &[Word] = &[
     Word::new("$>xcc?", "S -- D -1 or 0", "As `$>xcc`, with a flag for success.", |f| try_read(f, parse_extra)),
     Word::new("$>cc", "S -- x D", "Reads coins and other currencies, such as `1.5+10*$1`.", |f| read(f, parse_all)),
     Word::new("$>cc?", "S -- x D -1 or 0", "As `$>cc`, with a flag for success.", |f| try_read(f, parse_all)),
-    Word::new("CX{", "-- D", "`CX{10*$1}` is a collection.", |f| literal(f, parse_extra, [Value::NULL])).active().prefix(),
+    Word::new("CX{", "-- D", "`CX{10*$1}` is a collection.", |f| literal(f, parse_extra, [Value::NULL]))
+        .active()
+        .prefix(),
     Word::new("CC{", "-- x D", "`CC{1.5+10*$1}` is coins and a collection.", |f| {
         literal(f, parse_all, [0.into(), Value::NULL])
     })
@@ -144,7 +146,7 @@ fn show_difference(f: &mut Interpreter) -> Result<()> {
     let mut both = Both::new(before, after)?;
     let shown = |value: Option<Slice>| value.map_or(Ok("(null)".to_owned()), |v| amount_in(v).map(|x| x.to_string()));
     while let Some((key, [before, after])) = both.next_difference()? {
-        f.print(format!("{} -> {}{}; ", key.to_int(false), shown(after)?, shown(before)?))?;
+        f.print(format!("{} -> {}{}; ", key.to_int(false), shown(before)?, shown(after)?))?;
     }
     f.print("\n")
 }

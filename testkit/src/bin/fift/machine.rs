@@ -22,7 +22,8 @@ pub fn hook(console: Console, verbosity: u32) -> impl Fn(Run) -> Result<Outcome>
             console.say(&outcome.debug_output);
         }
         if tracing {
-            console.say(&format!("exit code {}, {} steps, {} gas\n", outcome.exit_code, outcome.steps, outcome.gas_used));
+            console
+                .say(&format!("exit code {}, {} steps, {} gas\n", outcome.exit_code, outcome.steps, outcome.gas_used));
         }
         Ok(outcome)
     }
