@@ -39,6 +39,7 @@ fn serve(engine: &mut Engine, line: &[u8]) -> Result<String, String> {
     let request = Request::parse(line)?;
     match request.optional("op", json::text)?.unwrap_or("run") {
         "run" => serve_run(engine, &request),
+        "transact" => crate::transact::serve(engine, &request),
         other => Err(format!("op: expected \"run\" or \"transact\", found {other:?}")),
     }
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod json;
+mod transact;
 
 use std::io;
 use std::process::ExitCode;
