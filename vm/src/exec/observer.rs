@@ -1,7 +1,7 @@
 //! Watching a run step by step. Traces, coverage and profiles stand on this.
 
 use super::Machine;
-use crate::isa::{self, DecodeError};
+use crate::isa;
 use crate::value::continuation::Node;
 use crate::{Continuation, Fault, Slice, Value};
 
@@ -32,12 +32,7 @@ impl State<'_> {
 
     /// The next instruction as one line of text.
     pub fn instruction(&self) -> String {
-        match isa::decode(self.code(), self.0.dialect) {
-            Ok(instruction) => instruction.to_string(),
-            Err(DecodeError::End) if self.code().ref_count() == 0 => "implicit RET".into(),
-            Err(DecodeError::End) => "implicit JMPREF".into(),
-            Err(error) => error.to_string(),
-        }
+        isa::describe(self.code(), self.0.dialect)
     }
 
     /// The stack, top last.

@@ -138,6 +138,16 @@ pub fn decode(code: &Slice, dialect: Dialect) -> Result<Decoded, DecodeError> {
     Ok(Decoded { instruction: header.row, arguments, bits, refs })
 }
 
+/// What the machine does next at the start of `code`, as one line of text.
+pub fn describe(code: &Slice, dialect: Dialect) -> String {
+    match decode(code, dialect) {
+        Ok(instruction) => instruction.to_string(),
+        Err(DecodeError::End) if code.ref_count() == 0 => "implicit RET".into(),
+        Err(DecodeError::End) => "implicit JMPREF".into(),
+        Err(error) => error.to_string(),
+    }
+}
+
 /// One line in the order of Fift assembly, for traces. Code and references are not opened.
 impl fmt::Display for Decoded {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

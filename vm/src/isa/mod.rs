@@ -6,7 +6,7 @@ mod decoded;
 mod lookup;
 mod operand;
 
-pub use decoded::{Argument, DecodeError, Decoded, decode};
+pub use decoded::{Argument, DecodeError, Decoded, decode, describe};
 pub use operand::{Content, Field, Inline, Operand};
 pub(crate) use {decoded::Header, lookup::find, operand::shapes};
 
