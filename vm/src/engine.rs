@@ -1,7 +1,7 @@
 //! The entry point for running code.
 
 use crate::exec::Machine;
-use crate::{Observer, Outcome, Run};
+use crate::{Observer, Outcome, Paused, Progress, Run};
 
 /// Runs code, and keeps it decoded for the next run. Results never depend on earlier runs.
 ///
@@ -22,6 +22,18 @@ impl Engine {
     /// Runs to the end one step at a time, showing each to `observer`. The outcome is that of [`Engine::run`].
     pub fn run_observed(&mut self, run: Run, observer: &mut dyn Observer) -> Outcome {
         self.0.execute(run, Some(observer))
+    }
+
+    /// A run before its first step, for [`Engine::resume`]. It keeps no deadline.
+    pub fn start(&mut self, run: Run) -> Paused {
+        self.0.start(run)
+    }
+
+    /// Goes on with a run until it ends, or has taken at least `pause_at` steps since its start.
+    ///
+    /// However often a run is paused, its outcome is that of [`Engine::run`].
+    pub fn resume(&mut self, paused: &Paused, pause_at: Option<u64>, observer: Option<&mut dyn Observer>) -> Progress {
+        self.0.resume(paused, pause_at, observer)
     }
 }
 

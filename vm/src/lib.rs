@@ -16,6 +16,7 @@ mod int;
 pub mod isa;
 mod libraries;
 mod memory;
+mod paused;
 mod run;
 pub mod serialize;
 pub mod transaction;
@@ -27,13 +28,14 @@ pub use cell::dict;
 pub use cell::{Builder, Cell, CellError, CellKind, Hash, Slice, boc};
 pub use engine::Engine;
 pub use exception::Exception;
-#[doc(hidden)]
-pub use exec::AbsentCell;
 pub use exec::{Observer, State};
 pub use int::Int;
 #[doc(hidden)]
 pub use int::{Dividend, Rounding};
 pub use isa::{Dialect, LATEST_VERSION};
 pub use libraries::Libraries;
+pub use paused::{PauseError, Paused, Progress};
 pub use run::{Code, Committed, Fault, Outcome, Run};
 pub use value::{Continuation, Tuple, Value, View};
+#[doc(hidden)]
+pub use {run::IndexedAccount, value::Absent};

@@ -34,6 +34,10 @@ impl Libraries {
         self.dictionaries.push(root);
     }
 
+    pub(crate) fn dictionaries(&self) -> &[Cell] {
+        &self.dictionaries
+    }
+
     /// The library with this hash.
     pub fn get(&self, hash: &Hash) -> Option<Cell> {
         self.find(hash, &mut Free)

@@ -1,9 +1,10 @@
 //! What goes into one run of the machine, and what comes out.
 
+use std::rc::Rc;
 use std::time::Instant;
 
 use crate::isa::{Dialect, LATEST_VERSION};
-use crate::{Cell, Hash, Libraries, Slice, Tuple, Value};
+use crate::{Address, Cell, Hash, Libraries, Slice, Tuple, Value};
 
 /// The code that a run starts with.
 #[derive(Clone, Debug)]
@@ -62,6 +63,29 @@ pub struct Run {
     pub max_library_loads: Option<u32>,
     /// When to give up, with [`Outcome::timed_out`] set.
     pub deadline: Option<Instant>,
+    /// The accounts that Everscale's searches and elections see.
+    #[doc(hidden)]
+    pub accounts: Option<AccountList>,
+}
+
+/// Lists accounts. It is called only when an instruction needs them.
+pub(crate) type AccountList = Rc<dyn Fn() -> Vec<IndexedAccount>>;
+
+/// An account, as Everscale's instructions see it.
+#[derive(Clone)]
+pub struct IndexedAccount {
+    /// Where it is.
+    pub address: Address,
+    /// The whole of it.
+    pub shard_account: Cell,
+    /// Its balance.
+    pub coins: u128,
+    /// The code that it was deployed with.
+    pub initial_code: Option<Cell>,
+    /// Its code now.
+    pub code: Option<Cell>,
+    /// Its storage now.
+    pub data: Option<Cell>,
 }
 
 impl Run {
@@ -85,6 +109,7 @@ impl Run {
             max_data_depth: 512,
             max_library_loads: None,
             deadline: None,
+            accounts: None,
         }
     }
 }

@@ -9,7 +9,7 @@ mod variable;
 use std::any::Any;
 use std::mem;
 
-use fift_vm::{AbsentCell, Tuple, Value, View};
+use fift_vm::{Absent, Tuple, Value, View};
 
 pub(crate) use atom::Atom;
 pub(crate) use compare::{are_equal, are_equivalent, are_identical};
@@ -81,7 +81,7 @@ pub fn type_name(value: &Value) -> &'static str {
         View::Host(object) if object.is::<Atom>() => "atom",
         View::Host(object) if object.is::<Block>() => "block",
         View::Host(object) if object.is::<Hmap>() || object.is::<Wordlist>() => "hash map",
-        View::Host(object) if object.is::<AbsentCell>() => "missing cell",
+        View::Host(object) if object.is::<Absent>() => "missing cell or slice",
         _ if as_variable(value).is_some() => "box",
         _ => "object",
     }

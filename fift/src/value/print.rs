@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use fift_vm::{AbsentCell, Cell, Slice, Value, View};
+use fift_vm::{Absent, Cell, Slice, Value, View};
 
 use super::{Atom, as_bytes, as_pair, as_string, as_variable, list_end, type_name};
 
@@ -111,7 +111,8 @@ fn write_leaf(out: &mut Vec<u8>, value: &Value, style: Style) {
         _ if let Some(text) = as_string(value) => out.write_all(&[b"\"", text, b"\""].concat()),
         _ if let Some(bytes) = as_bytes(value) => write!(out, "BYTES:{}", hex(bytes, true)),
         _ if let Some(atom) = value.as_host::<Atom>() => out.write_all(&atom.name()),
-        _ if value.as_host::<AbsentCell>().is_some() => write!(out, "C{{null}}"),
+        _ if value.as_host() == Some(&Absent::Cell) => write!(out, "C{{null}}"),
+        _ if value.as_host() == Some(&Absent::Slice) => write!(out, "CS{{null}}"),
         _ if as_variable(value).is_some() => write!(out, "Box{{{:#x}}}", value.identity()),
         _ => write!(out, "Object{{{:#x}}}", value.identity()),
     };

@@ -4,7 +4,7 @@ use std::mem;
 use std::rc::Rc;
 
 use fift_vm::dict::Free;
-use fift_vm::{AbsentCell, Engine, Exception, LATEST_VERSION, Outcome, Run, Value, serialize};
+use fift_vm::{Absent, Engine, Exception, LATEST_VERSION, Outcome, Run, Value, serialize};
 
 use super::builders::store_slice;
 use crate::limits::Limit;
@@ -123,7 +123,7 @@ fn run(f: &mut Interpreter, flags: usize) -> Result<()> {
     f.push(outcome.exit_code);
     let (new_data, actions) = outcome.committed.map(|committed| (committed.data, committed.actions)).unzip();
     f.stack.extend(data.map(|old_data| new_data.unwrap_or(old_data).into()));
-    f.stack.extend(has(ACTIONS).then(|| actions.map_or_else(|| Value::host(AbsentCell), Value::from)));
+    f.stack.extend(has(ACTIONS).then(|| actions.map_or_else(|| Value::host(Absent::Cell), Value::from)));
     f.stack.extend(has(GAS).then(|| outcome.gas_used.into()));
     Ok(())
 }

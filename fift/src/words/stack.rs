@@ -60,7 +60,11 @@ pub(crate) static WORDS: &[Word] = &[
     Word::new("depth", "-- n", "The number of values on the stack.", |f| f.give(f.stack.len())),
     Word::new("<xchg>", "n m -- e", "Makes a block that exchanges the values n and m places down.", |f| {
         let (i, j) = (f.pop_size(MAX_INDEX)?, f.pop_size(MAX_INDEX)?);
-        f.give(if i.max(j) == 0 { Block::from(super::control::nop()) } else { Block::from_fn(move |f| exchange(f, i, j)) })
+        f.give(if i.max(j) == 0 {
+            Block::from(super::control::nop())
+        } else {
+            Block::from_fn(move |f| exchange(f, i, j))
+        })
     }),
     Word::new("<push>", "n -- e", "Makes a block that copies the value n places down.", |f| {
         let index = f.pop_size(MAX_INDEX)?;

@@ -6,7 +6,7 @@ use super::gas::Gas;
 use super::loader::LoadedCells;
 use super::machine::Registers;
 use super::{Machine, Step};
-use crate::{Cell, Committed, Exception, Hash, Slice, Tuple, Value};
+use crate::{Absent, Cell, Committed, Exception, Hash, Slice, Tuple, Value};
 
 /// From this version on, the gas that isolation makes due is taken off the child's limits.
 const CLAMP_AFTER_ISOLATION_VERSION: u32 = 10;
@@ -51,9 +51,6 @@ pub(super) struct Parent {
     /// The gas that it and its own parents have consumed.
     pub gas_used_so_far: i64,
 }
-
-/// What versions before 11 return for uncommitted data or actions: a cell that is not there. No instruction takes it.
-pub struct AbsentCell;
 
 impl Machine {
     /// Suspends this machine and starts `child` in its place.
@@ -131,7 +128,7 @@ impl Machine {
         self.charge_stack(count)?;
         self.stack.extend(results.drain(results.len() - count..));
         self.stack.push(exit_code);
-        let absent = if self.version >= NULL_RESULTS_VERSION { Value::NULL } else { Value::host(AbsentCell) };
+        let absent = if self.version >= NULL_RESULTS_VERSION { Value::NULL } else { Value::host(Absent::Cell) };
         let (data, actions) =
             committed.map_or((absent.clone(), absent), |state| (state.data.into(), state.actions.into()));
         let optional = [(returns.data, data), (returns.actions, actions), (returns.gas, gas.consumed().into())];

@@ -12,8 +12,9 @@ use crate::{Exception, Fault};
 const ROUNDS_PER_CLOCK_CHECK: u32 = 16;
 
 impl Machine {
-    /// Runs until the outermost machine ends. True if the deadline ended it.
-    pub(super) fn drive(&mut self, mut observer: Option<&mut dyn Observer>) -> bool {
+    /// Runs until the outermost machine ends, or an observed one has taken `pause_at` steps. True if the deadline
+    /// ended it.
+    pub(super) fn drive(&mut self, mut observer: Option<&mut dyn Observer>, pause_at: Option<u64>) -> bool {
         let mut rounds = 0u32;
         loop {
             while self.exit.is_none() {
@@ -28,6 +29,7 @@ impl Machine {
                     fast::empty_cache(self);
                 }
                 match &mut observer {
+                    Some(_) if pause_at.is_some_and(|steps| self.steps >= steps) => return false,
                     Some(observer) => self.observed_step(&mut **observer),
                     None => fast::run(self),
                 }

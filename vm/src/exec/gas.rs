@@ -51,6 +51,8 @@ pub(crate) struct Allowances {
     pub extra_balance_reads: u32,
     /// The gas that was waived. It falls due if an isolated child machine starts.
     pub waived_gas: i64,
+    /// Everscale allows one COPYLEFT in a run.
+    pub copyleft_used: bool,
 }
 
 impl Machine {

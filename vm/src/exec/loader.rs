@@ -80,7 +80,6 @@ impl LoadedCells {
     }
 
     /// The cells, in no particular order.
-    #[allow(dead_code)]
     pub(super) fn iter(&self) -> impl Iterator<Item = &Cell> {
         self.filled.iter().filter_map(|&index| self.slots[index].as_ref())
     }

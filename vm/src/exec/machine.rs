@@ -13,6 +13,7 @@ use super::{Observer, Step};
 use crate::decode::{CodeCache, OpRef};
 use crate::exception::ensure;
 use crate::isa::{Dialect, LATEST_VERSION};
+use crate::run::AccountList;
 use crate::{Cell, Committed, Continuation, Exception, Fault, Outcome, Run, Slice, Tuple, Value};
 
 /// The exit code of c3 when the code is not its own selector.
@@ -67,6 +68,7 @@ pub(crate) struct Machine {
     pub(super) loaded: LoadedCells,
     pub(super) cell_gas: CellGas,
     pub(super) libraries: LibraryUse,
+    pub accounts: Option<AccountList>,
     pub allowances: Allowances,
     /// The debug output, if it is on.
     pub debug: Option<String>,
@@ -103,6 +105,7 @@ impl Machine {
             loaded: LoadedCells::new(),
             cell_gas: CellGas::default(),
             libraries: LibraryUse::default(),
+            accounts: None,
             allowances: Allowances::default(),
             debug: None,
             debug_mutes: 0,
@@ -119,7 +122,15 @@ impl Machine {
     }
 
     /// Makes one whole run.
-    pub(crate) fn execute(&mut self, mut run: Run, observer: Option<&mut dyn Observer>) -> Outcome {
+    pub(crate) fn execute(&mut self, run: Run, observer: Option<&mut dyn Observer>) -> Outcome {
+        let spare = self.begin(run);
+        let timed_out = self.drive(observer, None);
+        self.finish(spare, timed_out)
+    }
+
+    /// Sets the machine up for a run, and gives back the emptied list that held its stack.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, mut run: Run) -> Vec<Value> {
         // An observer that panicked may have left a run half done.
         self.release();
         let amount = |gas: u64| i64::try_from(gas).unwrap_or(i64::MAX);
@@ -134,18 +145,23 @@ impl Machine {
         self.stack.append(&mut run.stack);
         let code = self.first_code(run.code);
         self.registers = Registers::new(run.selector.then_some(&code), run.data, self.empty_cell.clone(), run.c7);
+        self.accounts = run.accounts;
         self.enter(code);
+        run.stack
+    }
 
-        let timed_out = self.drive(observer);
+    /// Gathers the results of a run that has ended, with its stack in the empty list `stack`.
+    #[inline(always)]
+    pub(super) fn finish(&mut self, mut stack: Vec<Value>, timed_out: bool) -> Outcome {
         let exit_code = self.exit.unwrap_or(Exception::Fatal.code());
-        run.stack.append(&mut self.stack);
+        stack.append(&mut self.stack);
         let outcome = Outcome {
             exit_code,
             gas_used: self.gas.consumed() as u64,
             gas_limit: self.gas.limit as u64,
             accepted: self.gas.credit == 0,
             steps: self.steps,
-            stack: run.stack,
+            stack,
             committed: self.committed.take(),
             fault: self.fault.take().filter(|fault| fault.code == exit_code && !matches!(exit_code, 0 | 1)),
             missing_library: mem::take(&mut self.libraries).missing,
@@ -160,7 +176,8 @@ impl Machine {
 
     /// Lets go of what a run has gathered.
     #[inline(always)]
-    fn release(&mut self) {
+    pub(super) fn release(&mut self) {
+        self.accounts = None;
         self.stack.clear();
         self.frames.clear();
         self.parents.clear();

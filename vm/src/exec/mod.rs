@@ -13,9 +13,9 @@ mod loader;
 mod machine;
 mod observer;
 mod ops;
+mod pause;
 mod stack;
 
-pub use child::AbsentCell;
 pub(crate) use fast::{Quick, Threaded, general, park, select_kernels};
 pub(crate) use machine::Machine;
 pub use observer::{Observer, State};

@@ -51,6 +51,7 @@ pub struct Instruction {
     pub dialect: Dialect,
     /// Whether older versions charge for its bits before they reject it.
     pub(crate) reserved_before: bool,
+    free_bits: u8,
     pub(crate) handler: Handler,
     pub(crate) quick: Quick,
     /// Turns the first operand into the integer that the instruction pushes.
@@ -87,6 +88,7 @@ pub(crate) const fn op(
         since: 0,
         dialect: Dialect::Ton,
         reserved_before: false,
+        free_bits: 0,
         handler,
         quick: Quick::None,
         constant: None,
@@ -101,9 +103,14 @@ impl Instruction {
     }
 
     /// The row exists only in the Everscale dialect, where it hides any TON row with the same bits.
-    #[allow(dead_code)]
     pub(crate) const fn everscale(mut self) -> Self {
         self.dialect = Dialect::Everscale;
+        self
+    }
+
+    /// This many of the fixed bits are not charged.
+    pub(crate) const fn free_bits(mut self, bits: u8) -> Self {
+        self.free_bits = bits;
         self
     }
 
@@ -126,7 +133,7 @@ impl Instruction {
 
     /// What the instruction costs before it does anything.
     pub fn base_gas(&self) -> u8 {
-        BASE_GAS + self.fixed_bits
+        BASE_GAS + self.fixed_bits - self.free_bits
     }
 }
 

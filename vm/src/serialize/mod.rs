@@ -9,8 +9,9 @@
 //! # Ok::<(), fift_vm::Exception>(())
 //! ```
 
+pub(crate) mod graph;
 mod read;
-pub(crate) mod walk;
+mod walk;
 mod write;
 
 #[doc(hidden)]

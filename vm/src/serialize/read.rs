@@ -269,7 +269,7 @@ impl<'m, M: Meter> Reader<'m, M> {
 }
 
 /// Whether a control register can hold `value`.
-pub(crate) fn suits_register(register: usize, value: &Value) -> bool {
+pub(super) fn suits_register(register: usize, value: &Value) -> bool {
     match register {
         0..=3 => value.as_continuation().is_some(),
         4 | 5 => value.as_cell().is_some(),

@@ -25,7 +25,7 @@ fn parts(value: &Value) -> Vec<&Value> {
 }
 
 /// Reduces each of `values` with `combine`, which gets a value and the results for its parts.
-pub(crate) fn fold<T: Clone, E>(
+pub(super) fn fold<T: Clone, E>(
     values: &[Value],
     mut combine: impl FnMut(&Value, &[T]) -> Result<T, E>,
 ) -> Result<Vec<T>, E> {

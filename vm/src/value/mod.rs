@@ -39,6 +39,16 @@ pub enum View<'a> {
     Host(&'a dyn Any),
 }
 
+/// A host object for what old versions can leave on the stack: a cell or a slice that is not there. No instruction
+/// takes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Absent {
+    /// From RUNVM before version 11, for data or actions that were not committed.
+    Cell,
+    /// From STOPTSTDADDRQ before version 14, for a value that was no slice.
+    Slice,
+}
+
 impl Value {
     /// Opens the value for matching.
     #[inline]

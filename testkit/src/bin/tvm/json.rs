@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use fift_vm::{Builder, Cell, Int, Libraries, Outcome, Slice, Tuple, Value, View, boc};
+use fift_vm::{Absent, Builder, Cell, Int, Libraries, Outcome, Slice, Tuple, Value, View, boc};
 use serde_json::{Map, Value as Json};
 
 /// Shared tuples can make a small stack print at exponential length.
@@ -136,7 +136,13 @@ fn write_values(values: &[Value], out: &mut String) -> Result<(), String> {
             View::Slice(slice) => *out += &bag("slice", copied(slice).to_slice().cell()),
             View::Builder(builder) => *out += &bag("builder", builder.to_slice().cell()),
             View::Continuation(_) => *out += r#"{"cont":true}"#,
-            _ => *out += "null",
+            _ => {
+                *out += match value.as_host() {
+                    Some(Absent::Cell) => r#"{"cell":null}"#,
+                    Some(Absent::Slice) => r#"{"slice":null}"#,
+                    None => "null",
+                }
+            }
         }
     }
     Ok(())

@@ -30,9 +30,6 @@ const STANDARD_ONLY_VERSION: u32 = 10;
 /// From this version on, STOPTSTDADDRQ gives back a value of the wrong type as it was.
 const KEEPS_WRONG_TYPE_VERSION: u32 = 14;
 
-/// What older versions give back instead: a slice that is not there. No instruction takes it.
-struct AbsentSlice;
-
 /// Reads an address that `version` allows. After a failure, some of the slice may have been consumed.
 fn read(slice: &mut Slice, version: u32) -> Option<MsgAddress> {
     MsgAddress::load(slice).ok().filter(|address| match address {
@@ -169,7 +166,7 @@ fn store_standard_quietly(vm: &mut Machine, _: &Op) -> Step {
 fn store_optional_standard_quietly(vm: &mut Machine, _: &Op) -> Step {
     let stored = try_store(vm, store_optional_standard)?;
     if stored == Err(TypeCheck) && vm.version < KEEPS_WRONG_TYPE_VERSION {
-        vm.stack.top_n(2)?[0] = Value::host(AbsentSlice);
+        vm.stack.top_n(2)?[0] = Value::host(crate::Absent::Slice);
     }
     vm.stack.give(stored.is_err())
 }

@@ -16,6 +16,7 @@ mod data_size;
 mod debug;
 mod dictionary;
 mod division;
+mod everscale;
 mod exception;
 mod fees;
 mod gas;
@@ -67,6 +68,7 @@ pub(crate) static FAMILIES: &[&[crate::isa::Instruction]] = &[
     addresses::ROWS,
     actions::ROWS,
     debug::ROWS,
+    everscale::ROWS,
 ];
 
 /// What every family needs.

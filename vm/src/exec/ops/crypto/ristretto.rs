@@ -30,14 +30,17 @@ const VALIDATE_GAS: i64 = 200;
 const ADD_GAS: i64 = 600;
 const MULTIPLY_GAS: i64 = 2000;
 const MULTIPLY_BASE_GAS: i64 = 750;
-/// Before this version, a product with zero is zero whatever the point, and any other product must not be zero.
-const PLAIN_PRODUCT_VERSION: u32 = 14;
+/// From this version on, a point times zero must be valid, and the neutral point can be multiplied.
+const CHECKED_ZERO_VERSION: u32 = 14;
 
 /// A point, or `None` if an operand is invalid.
 type Computed = Step<Option<RistrettoPoint>>;
 
 fn point(number: &Int) -> Option<RistrettoPoint> {
-    CompressedRistretto(number.to_hash()?).decompress()
+    let mut encoding = number.to_hash()?;
+    // The network ignores the top bit of the last byte, which the standard requires to be zero.
+    encoding[31] &= 0x7f;
+    CompressedRistretto(encoding).decompress()
 }
 
 fn scalar(number: &Int) -> Option<Scalar> {
@@ -87,10 +90,11 @@ fn subtract(vm: &mut Machine) -> Computed {
 
 fn multiply(vm: &mut Machine) -> Computed {
     let (x, n) = pop_pair(vm, MULTIPLY_GAS)?;
-    let (zero, plain) = (RistrettoPoint::identity(), vm.version >= PLAIN_PRODUCT_VERSION);
+    let (zero, checked) = (RistrettoPoint::identity(), vm.version >= CHECKED_ZERO_VERSION);
     Ok(match scalar(&n) {
-        Some(n) if !plain && n == Scalar::ZERO => Some(zero),
-        n => n.zip(point(&x)).map(|(n, x)| n * x).filter(|product| plain || *product != zero),
+        Some(n) if n == Scalar::ZERO => (!checked || point(&x).is_some()).then_some(zero),
+        Some(_) if checked && x.is_zero() => Some(zero),
+        n => n.zip(point(&x)).map(|(n, x)| n * x).filter(|product| *product != zero),
     })
 }
 

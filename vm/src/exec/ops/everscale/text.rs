@@ -1,0 +1,149 @@
+//! GOSH's instructions on documents: unified diffs and Zstandard. A document is a chain of cells of whole bytes.
+
+use std::io::Read;
+
+use ruzstd::decoding::StreamingDecoder;
+use ruzstd::encoding::{CompressionLevel, compress_to_vec};
+
+use crate::dict::Meter;
+use crate::exec::ops::prelude::*;
+
+const BYTES_PER_CELL: usize = Cell::MAX_BITS / 8;
+const MAX_UNZIPPED_BYTES: usize = 64 << 20;
+const UNZIP_CHUNK_BYTES: u64 = 10_000;
+
+/// GOSH prices work in thirtieths of a unit of gas.
+mod work {
+    pub const PER_GAS: usize = 30;
+    pub const ZIP_BYTE: usize = 4;
+    pub const UNZIP_BYTE: usize = 1;
+    /// Times the logarithm of the total.
+    pub const DIFF_LINE: usize = 60;
+    /// The total is squared.
+    pub const DIFF_HUNK: usize = 80;
+    pub const PATCH_LINE: usize = 40;
+    pub const PATCH_BYTE: usize = 1;
+    pub const PATCH_HUNK: usize = 1200;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Packing {
+    Plain,
+    Zipped,
+}
+
+/// Stops at once in every version, because the work ahead is not bounded otherwise.
+fn pay(vm: &mut Machine, work: usize) -> Step {
+    vm.charge((work / work::PER_GAS) as i64)?;
+    vm.gas.check()
+}
+
+impl Packing {
+    fn read(self, vm: &mut Machine, root: Cell) -> Step<Vec<u8>> {
+        let (mut bytes, mut next) = (Vec::new(), Some(root));
+        while let Some(cell) = next {
+            let slice = vm.load_slice(cell)?;
+            ensure(slice.bit_len().is_multiple_of(8) && slice.ref_count() <= 1, TypeCheck)?;
+            bytes.extend(slice.to_bytes());
+            next = slice.refs().first().cloned();
+        }
+        if self == Self::Zipped { decompress(vm, &bytes) } else { Ok(bytes) }
+    }
+
+    fn push(self, vm: &mut Machine, mut bytes: Vec<u8>) -> Step {
+        if self == Self::Zipped && !bytes.is_empty() {
+            pay(vm, work::ZIP_BYTE * bytes.len())?;
+            bytes = compress_to_vec(&bytes[..], CompressionLevel::Fastest);
+            pay(vm, work::ZIP_BYTE * bytes.len())?;
+        }
+        let mut chunks = bytes.chunks(BYTES_PER_CELL).rev();
+        let mut chain = vm.build(Builder::new().store_bytes(chunks.next().unwrap_or_default())?)?;
+        for chunk in chunks {
+            chain = vm.build(Builder::new().store_bytes(chunk)?.store_ref(chain)?)?;
+        }
+        vm.stack.give(chain)
+    }
+
+    fn pop_two(self, vm: &mut Machine) -> Step<(Vec<u8>, Vec<u8>)> {
+        vm.stack.require(2)?;
+        let (second, first) = (vm.stack.pop_cell()?, vm.stack.pop_cell()?);
+        Ok((self.read(vm, first)?, self.read(vm, second)?))
+    }
+}
+
+/// Pays as the output grows, so that a small input cannot claim much memory for free.
+fn decompress(vm: &mut Machine, mut frames: &[u8]) -> Step<Vec<u8>> {
+    pay(vm, work::UNZIP_BYTE * frames.len())?;
+    let mut bytes = Vec::new();
+    while !frames.is_empty() {
+        let mut frame = StreamingDecoder::new(&mut frames).or(Err(Unknown))?;
+        while let added @ 1.. = frame.by_ref().take(UNZIP_CHUNK_BYTES).read_to_end(&mut bytes).or(Err(Unknown))? {
+            pay(vm, work::UNZIP_BYTE * added)?;
+            ensure(bytes.len() <= MAX_UNZIPPED_BYTES, CellOverflow)?;
+        }
+    }
+    Ok(bytes)
+}
+
+fn repack(vm: &mut Machine, from: Packing, to: Packing) -> Step {
+    let root = vm.stack.pop_cell()?;
+    let bytes = from.read(vm, root)?;
+    to.push(vm, bytes)
+}
+
+pub(super) fn zip(vm: &mut Machine, _: &Op) -> Step {
+    repack(vm, Packing::Plain, Packing::Zipped)
+}
+
+pub(super) fn unzip(vm: &mut Machine, _: &Op) -> Step {
+    repack(vm, Packing::Zipped, Packing::Plain)
+}
+
+fn text(bytes: &[u8]) -> Step<&str> {
+    str::from_utf8(bytes).or(Err(TypeCheck))
+}
+
+/// Gives the hunks of a unified diff with no context and no header.
+pub(super) fn diff(vm: &mut Machine, packing: Packing) -> Step {
+    let (old, new) = packing.pop_two(vm)?;
+    let (old, new) = (text(&old)?, text(&new)?);
+    let lines = work::DIFF_LINE * old.lines().count().max(new.lines().count());
+    pay(vm, lines * lines.max(1).ilog2() as usize)?;
+    let mut settings = similar::TextDiff::configure();
+    if let Some(deadline) = vm.deadline {
+        settings.deadline(deadline);
+    }
+    // A lone carriage return ends no line, because it does not when the patch is applied.
+    let (old, new): (Vec<_>, Vec<_>) = (old.split_inclusive('\n').collect(), new.split_inclusive('\n').collect());
+    let changes = settings.newline_terminated(true).diff_slices(&old, &new);
+    pay(vm, (work::DIFF_HUNK * changes.grouped_ops(0).len()).saturating_pow(2))?;
+    packing.push(vm, changes.unified_diff().context_radius(0).to_string().into_bytes())
+}
+
+pub(super) fn patch(vm: &mut Machine, packing: Packing) -> Step {
+    let (document, patch) = packing.pop_two(vm)?;
+    text(&patch)?;
+    pay(vm, work::PATCH_LINE * text(&document)?.lines().count())?;
+    apply(vm, &document, &patch, packing)
+}
+
+pub(super) fn patch_binary(vm: &mut Machine, packing: Packing) -> Step {
+    let (document, patch) = packing.pop_two(vm)?;
+    pay(vm, work::PATCH_BYTE * document.len())?;
+    apply(vm, &document, &patch, packing)
+}
+
+fn apply(vm: &mut Machine, document: &[u8], patch: &[u8], packing: Packing) -> Step {
+    let patch = diffy::Patch::from_bytes(patch).or(Err(TypeCheck))?;
+    pay(vm, work::PATCH_HUNK * patch.hunks().len())?;
+    packing.push(vm, diffy::apply_bytes(document, &patch).or(Err(TypeCheck))?)
+}
+
+/// Gives null if two cells cannot be patched.
+pub(super) fn quietly(vm: &mut Machine, patch: fn(&mut Machine, Packing) -> Step, packing: Packing) -> Step {
+    ensure(vm.stack.top_n(2)?.iter().all(|operand| operand.as_cell().is_some()), TypeCheck)?;
+    match patch(vm, packing) {
+        Err(exception) if exception != OutOfGas => vm.stack.give(Value::NULL),
+        done => done,
+    }
+}
