@@ -9,8 +9,19 @@ macro_rules! libraries {
 }
 
 /// The file name and text of each library. One comes after those that it includes.
-pub static LIBRARIES: &[(&str, &str)] =
-    libraries!["Fift.fif", "Lists.fif", "TonUtil.fif", "GetOpt.fif", "Color.fif", "FiftExt.fif",];
+pub static LIBRARIES: &[(&str, &str)] = libraries![
+    "Fift.fif",
+    "Lists.fif",
+    "TonUtil.fif",
+    "GetOpt.fif",
+    "Color.fif",
+    "FiftExt.fif",
+    "Asm.fif",
+    "Everscale.fif",
+    "Disasm.fif",
+    "Stack.fif",
+    "Lisp.fif"
+];
 
 /// The text of the library with this file name.
 pub fn find(name: &str) -> Option<&'static str> {

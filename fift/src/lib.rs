@@ -7,7 +7,11 @@
 //! # Ok::<(), fift_lang::Error>(())
 //! ```
 
+#[doc(hidden)]
+pub mod asm;
 mod block;
+#[doc(hidden)]
+pub mod disasm;
 mod error;
 mod interpreter;
 mod library;
@@ -17,6 +21,7 @@ mod number;
 mod output;
 #[doc(hidden)]
 pub mod reference;
+mod shuffle;
 mod source;
 #[doc(hidden)]
 pub mod text;

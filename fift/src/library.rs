@@ -1,7 +1,7 @@
 //! Which tables of native words are built in, and which wait for their library to be included.
 
 use crate::words::*;
-use crate::{Interpreter, Result, Word};
+use crate::{Interpreter, Result, Word, asm, disasm, shuffle};
 
 /// The built-in words, by topic.
 pub(crate) static BUILT_IN: &[(&str, &[Word])] = &[
@@ -26,6 +26,7 @@ pub(crate) static BUILT_IN: &[(&str, &[Word])] = &[
     ("Definitions and namespaces", defining::WORDS),
     ("Compiling", compiler::WORDS),
     ("Reading the source", parsing::WORDS),
+    ("Decoding instructions", disasm::BUILT_IN),
 ];
 
 /// The words of `Fift.fif`.
@@ -59,6 +60,10 @@ pub(crate) static GROUPS: &[Group] = &[
     Group { name: "Lists", tables: &[lists::WORDS, list_syntax::WORDS], install: None },
     Group { name: "TonUtil", tables: ton::TABLES, install: None },
     Group { name: "GetOpt", tables: &[getopt::WORDS], install: None },
+    Group { name: "Asm", tables: asm::TABLES, install: Some(asm::install) },
+    Group { name: "Everscale", tables: &[], install: Some(asm::install_everscale) },
+    Group { name: "Disasm", tables: &[disasm::WORDS], install: None },
+    Group { name: "Stack", tables: &[shuffle::WORDS], install: None },
     Group { name: "FiftExt", tables: &[structured::WORDS], install: None },
 ];
 

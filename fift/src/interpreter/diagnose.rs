@@ -131,6 +131,9 @@ impl Interpreter {
         if name.contains(char::REPLACEMENT_CHARACTER) {
             return Some("the file is not in UTF-8; save it as UTF-8".to_owned());
         }
+        if let Some(advice) = crate::asm::explain_unknown(self, name) {
+            return Some(advice);
+        }
         if self.is_users(self.token)
             && let Some((library, _)) = reference::library_of(name)
         {

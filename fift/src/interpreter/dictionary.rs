@@ -91,6 +91,11 @@ impl Interpreter {
         self.find_any(name.as_ref()).is_some()
     }
 
+    /// Whether a namespace has an ordinary word of this name, be it searched now or not.
+    pub(crate) fn namespace_has(&self, namespace: &Variable, name: &str) -> bool {
+        with_words(namespace, |list| list.get(name.as_bytes(), false).map(drop)).is_some()
+    }
+
     /// The definition of a word.
     pub fn lookup(&self, name: impl AsRef<[u8]>) -> Option<Block> {
         self.find_any(name.as_ref()).map(|entry| entry.op.into_block())

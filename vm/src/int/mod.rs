@@ -32,7 +32,8 @@ fn is_negative(wide: &Wide) -> bool {
 impl Int {
     /// Not a number: the result of a quiet operation that overflows.
     pub const NAN: Self = Self(Value::immediate(Tag::NaN, 0));
-    pub(crate) const BITS: usize = 257;
+    /// The width of every integer, with its sign.
+    pub const BITS: usize = 257;
 
     /// Takes a value for which `as_int` has answered.
     #[inline(always)]

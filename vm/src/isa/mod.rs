@@ -31,6 +31,19 @@ pub enum Dialect {
     Everscale,
 }
 
+/// Reads `ton` or `everscale`.
+impl std::str::FromStr for Dialect {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        match name {
+            "ton" => Ok(Self::Ton),
+            "everscale" => Ok(Self::Everscale),
+            other => Err(format!("expected \"ton\" or \"everscale\", found {other:?}")),
+        }
+    }
+}
+
 /// One row of the instruction table.
 #[derive(Clone, Copy)]
 #[non_exhaustive]

@@ -1,6 +1,8 @@
 //! `tvm`: runs and inspects bytecode without any Fift.
 
 mod batch;
+mod boc;
+mod disasm;
 mod json;
 mod transact;
 
@@ -18,11 +20,17 @@ type Error = Box<dyn std::error::Error>;
 enum Command {
     /// Answer JSON requests on standard input, one a line
     Batch(batch::Args),
+    /// Print code as Fift assembly that gives the same hash
+    Disasm(disasm::Args),
+    /// Show a bag of cells as a tree, or convert it between binary, hex and base64
+    Boc(boc::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Batch(args) => batch::run(&args),
+        Command::Disasm(args) => disasm::run(&args),
+        Command::Boc(args) => boc::run(&args),
     };
     result.unwrap_or_else(|error| {
         if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {

@@ -1,0 +1,76 @@
+//! The JSON files that compilers and build tools save.
+
+use std::path::Path;
+
+use fift_lang::text;
+use fift_vm::boc;
+use serde_json::Value as Json;
+
+use super::tolk_marks::Marks;
+use super::{Contract, Error, Options, Origin, abi, assembly, bag};
+
+/// Where func-js, tolk-js, Acton, Blueprint and Tact put the code.
+const CODE_FIELDS: &[&str] = &["codeBoc", "codeBoc64", "code_boc64", "hex", "code"];
+/// Where Tact and Tolk put the ABI, as an object or as JSON in a string.
+const ABI_FIELDS: &[&str] = &["abi", "abiJson"];
+
+/// The file's text, if it is meant as a JSON object or array.
+pub(super) fn json_text(bytes: &[u8]) -> Option<String> {
+    (!boc::has_magic(bytes)).then(|| text::decode_lossy(bytes)).filter(|text| text.trim_start().starts_with(['{', '[']))
+}
+
+pub(super) fn parse(path: &Path, text: &str) -> Result<Json, Error> {
+    serde_json::from_str(text).map_err(|error| {
+        let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+        let culprit = line.get(error.column().saturating_sub(1)..).and_then(text::confusable);
+        let hint = match culprit {
+            _ if error.is_eof() => "; the file may be cut off".to_owned(),
+            _ if line.starts_with("<<<<<<<") => "; it has merge-conflict marks".to_owned(),
+            Some((0, what)) => format!(": found {what}"),
+            _ => String::new(),
+        };
+        Error::new(path, format_args!("invalid JSON: {error}{hint}"))
+    })
+}
+
+pub(super) fn load(path: &Path, text: &str, origin: &Origin, options: &Options) -> Result<Contract, Error> {
+    let json = parse(path, text)?;
+    let Some((field, code)) = CODE_FIELDS.iter().find_map(|&field| Some((field, json[field].as_str()?))) else {
+        return Err(Error::new(path, explain_missing_code(&json)));
+    };
+    let code = bag::single_root(code.as_bytes(), options.max_cells)
+        .map_err(|cause| Error::new(path, format_args!("field `{field}`: {cause}")))?;
+    let mut contract = Contract::new(code, path);
+
+    for field in ABI_FIELDS {
+        abi::add(&nested(path, &json, field)?, &mut contract);
+    }
+    let symbols = nested(path, &json, "symbolTypesJson")?;
+    abi::add_tolk(&symbols, &mut contract.names);
+
+    if let Some(listing) = json["fiftCode"].as_str() {
+        assembly::add_listing(listing, origin, &mut contract);
+        let marks = Marks::new(&nested(path, &json, "debugMarksJson")?, &symbols, &origin.root);
+        marks.apply(listing, &mut contract.source_map);
+        marks.embed_sources(&json["sourcesSnapshot"], &mut contract.source_map);
+    }
+    Ok(contract)
+}
+
+/// A field that holds JSON either directly or in a string.
+fn nested(path: &Path, json: &Json, field: &str) -> Result<Json, Error> {
+    match &json[field] {
+        Json::String(text) if !text.is_empty() => serde_json::from_str(text)
+            .map_err(|error| Error::new(path, format_args!("field `{field}` holds invalid JSON: {error}"))),
+        other => Ok(other.clone()),
+    }
+}
+
+fn explain_missing_code(json: &Json) -> String {
+    if let (Some("error"), Some(message)) = (json["status"].as_str(), json["message"].as_str()) {
+        return format!("it records a failed compilation:\n{}", message.trim_end());
+    }
+    let fields = CODE_FIELDS.iter().map(|field| format!("`{field}`")).collect::<Vec<_>>().join(", ");
+    let hint = if abi::is_abi(json) { ". It is an ABI: load the .pkg or .boc file beside it" } else { "" };
+    format!("this JSON has no code in it: looked for a string in the fields {fields}{hint}")
+}

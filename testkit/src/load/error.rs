@@ -1,0 +1,41 @@
+//! Why a file could not be loaded.
+
+use std::fmt::{self, Display};
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// A failure to load, naming the file and the cause.
+#[derive(Clone, Debug)]
+pub struct Error {
+    path: Option<PathBuf>,
+    cause: String,
+}
+
+impl Error {
+    pub(super) fn new(path: &Path, cause: impl Display) -> Self {
+        Self { path: Some(path.to_owned()), cause: cause.to_string() }
+    }
+
+    pub(super) fn without_file(cause: String) -> Self {
+        Self { path: None, cause }
+    }
+
+    pub(super) fn unreadable(path: &Path, error: &io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::NotFound => Self::new(path, "no such file"),
+            _ if path.is_dir() => Self::new(path, "this is a folder, not a file"),
+            _ => Self::new(path, format_args!("cannot read the file: {error}")),
+        }
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.path {
+            Some(path) => write!(f, "{}: {}", path.display(), self.cause),
+            None => f.write_str(&self.cause),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
