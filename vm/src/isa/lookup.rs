@@ -69,8 +69,9 @@ mod tests {
             let free_bits = usize::from(row.fixed_bits - row.prefix_bits);
             for fields in 0..1 << free_bits {
                 let opcode = (row.prefix << free_bits | fields) << (OPCODE_BITS - usize::from(row.fixed_bits));
-                let matching =
-                    |other: &&&Instruction| other.dialect == row.dialect && Header::read(other, opcode).is_some();
+                let matching = |other: &&&'static Instruction| {
+                    other.dialect == row.dialect && Header::read(other, opcode).is_some()
+                };
                 assert!(candidates(opcode).iter().filter(matching).count() <= 1, "{} at {opcode:06X}", row.mnemonic);
             }
         }

@@ -35,7 +35,10 @@ fn random_programs_agree_on_both_paths_at_random_gas_limits() {
             assert_paths_agree(&mut engine, &run, seed);
         }
     }
-    assert!(steps > 50 * programs && successes > programs / 10, "the programs must get somewhere: {steps}, {successes}");
+    assert!(
+        steps > 50 * programs && successes > programs / 10,
+        "the programs must get somewhere: {steps}, {successes}"
+    );
 }
 
 #[test]
@@ -59,7 +62,9 @@ fn looping_over_any_instruction_keeps_the_native_stack_small() {
 fn long_chains_of_kernels_and_handlers_keep_the_native_stack_small() {
     on_a_small_stack(|| {
         // Stack, arithmetic, branch, call, cell, tuple and exception instructions that never fail.
-        for body in ["2001 30", "A4 73 A8 7A A908", "7F 90 DE", "90 D8", "C8 C9 D0 D1", "20 6F01 6F10 30", "92F203 9130 F2FF"] {
+        for body in
+            ["2001 30", "A4 73 A8 7A A908", "7F 90 DE", "90 D8", "C8 C9 D0 D1", "20 6F01 6F10 30", "92F203 9130 F2FF"]
+        {
             let mut program = code("71 81 4E20");
             program.store_builder(&push_code(&code(body))).unwrap().store_builder(&code("E4")).unwrap();
             let mut run = Run::new(program.build().unwrap());
