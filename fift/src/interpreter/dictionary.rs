@@ -10,25 +10,29 @@ use crate::word::{Closure, Family, Syntax};
 use crate::wordlist::{Entry, Name, Wordlist, split_key};
 use crate::{Block, Interpreter, Result, Variable, Word};
 
-/// The three namespaces that are searched, in this order.
+/// The namespaces that are searched, in this order.
 #[derive(Clone)]
 pub(crate) struct Namespaces {
     pub context: Variable,
     /// Receives new words.
     pub current: Variable,
     pub main: Variable,
+    /// Set only by an embedding program.
+    last_resort: Option<Variable>,
 }
 
 impl Namespaces {
     pub fn new(main: Variable) -> Self {
-        Self { context: main.clone(), current: main.clone(), main }
+        Self { context: main.clone(), current: main.clone(), main, last_resort: None }
     }
 
     fn search_order(&self) -> impl Iterator<Item = &Variable> {
-        let Self { context, current, main } = self;
+        let Self { context, current, main, last_resort } = self;
         let current_is_new = !current.is(context);
         let main_is_new = !main.is(context) && !main.is(current);
-        [Some(context), current_is_new.then_some(current), main_is_new.then_some(main)].into_iter().flatten()
+        [Some(context), current_is_new.then_some(current), main_is_new.then_some(main), last_resort.as_ref()]
+            .into_iter()
+            .flatten()
     }
 }
 
@@ -73,6 +77,15 @@ impl Interpreter {
     /// Defines a word that runs `block`.
     pub fn define_block(&mut self, name: &str, block: Block) {
         self.define_op(name, block.into_op());
+    }
+
+    /// Makes the words of the namespace `name` usable anywhere, `{ }` included, unless another word has the same name.
+    #[doc(hidden)]
+    pub fn search_last(&mut self, name: &str) -> Result<()> {
+        let context = self.namespaces.context.clone();
+        self.run_word(name)?;
+        self.namespaces.last_resort = Some(std::mem::replace(&mut self.namespaces.context, context));
+        Ok(())
     }
 
     /// Removes a word from the current namespace. Returns whether it was there.
