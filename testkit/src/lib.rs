@@ -1,4 +1,47 @@
-//! A test framework for TON contracts, with the fift and tvm programs.
+//! A test framework for TON contracts, with the `fift` and `tvm` programs.
+//!
+//! Tests are Fift programs in files named `*.test.fif`:
+//!
+//! ```text
+//! "build/Counter.compiled.json" load-code constant counter-code
+//!
+//! "starts at seven" {
+//!   0  counter-code <b 7 64 u, b> deploy  "counter" get
+//!   7 expect=
+//! } test
+//! ```
+//!
+//! `cargo fift-test` runs all of them below the current folder, and holds the results and gas of each against a
+//! snapshot. `cargo fift-test init` makes a project to start from. A Rust project can run its test files under
+//! `cargo test` and cargo-nextest through [`harness`].
 
+mod chain;
+mod cli;
+mod config;
+mod error;
+mod files;
 #[doc(hidden)]
 pub mod load;
+mod record;
+mod report;
+mod session;
+mod snapshot;
+mod suite;
+mod words;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+/// Runs the `*.test.fif` files below `folder` as the process's command line asks, which may be that of `cargo test`,
+/// of cargo-nextest or of `cargo fift-test`.
+///
+/// Make it the whole of a test target that has `harness = false`:
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     cargo_fift_test::harness("tests")
+/// }
+/// ```
+pub fn harness(folder: impl AsRef<Path>) -> ExitCode {
+    cli::main(folder.as_ref())
+}

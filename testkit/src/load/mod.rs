@@ -16,6 +16,7 @@ use fift_vm::{Cell, boc};
 pub use abi::Names;
 pub use bag::{cell, cell_from_text};
 use compile::Language;
+pub(crate) use compile::split_contract_name;
 pub use error::Error;
 
 const FIFT_EXTENSIONS: &[&str] = &["fif", "fift"];
@@ -66,7 +67,7 @@ impl Contract {
 ///
 /// One of several contracts in a Tact source is chosen as `file.tact:Name`.
 pub fn code(path: &Path, options: &Options) -> Result<Contract, Error> {
-    let (path, wanted) = compile::split_contract_name(path);
+    let (path, wanted) = split_contract_name(path);
     match Language::of(&path) {
         Some(language) => compile::load(&path, language, wanted.as_deref(), options),
         None => built(&path, &Origin::of_saved(&path), options),
@@ -75,8 +76,7 @@ pub fn code(path: &Path, options: &Options) -> Result<Contract, Error> {
 
 /// Reads all roots of a bag of cells, or else the code of anything that [`code`] loads.
 pub fn roots_or_code(path: &Path, options: &Options) -> Result<Vec<Cell>, Error> {
-    let is_source =
-        Language::of(&compile::split_contract_name(path).0).is_some() || has_extension(path, FIFT_EXTENSIONS);
+    let is_source = Language::of(&split_contract_name(path).0).is_some() || has_extension(path, FIFT_EXTENSIONS);
     if !is_source {
         let bytes = bag::read(path)?;
         if artifact::json_text(&bytes).is_none() {

@@ -37,7 +37,7 @@ impl Language {
 }
 
 /// Splits `file.tact:Name` into the file and the name.
-pub(super) fn split_contract_name(path: &Path) -> (PathBuf, Option<String>) {
+pub(crate) fn split_contract_name(path: &Path) -> (PathBuf, Option<String>) {
     match path.file_name().and_then(|name| name.to_str()?.rsplit_once(':')) {
         Some((file, name)) if Language::of(Path::new(file)) == Some(Language::Tact) => {
             (path.with_file_name(file), Some(name.to_owned()))

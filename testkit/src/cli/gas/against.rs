@@ -1,0 +1,106 @@
+//! The gas of each call now, beside what the snapshots at a git revision hold.
+
+use std::collections::{HashMap, VecDeque};
+
+use serde_json::json;
+
+use super::{Format, GasArgs, JSON_FORMAT, Measure};
+use crate::cli::{Status, git};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::report::table::{Table, markdown_text};
+use crate::report::{self, count, gas, style};
+use crate::snapshot::{self, GasChange, lines};
+use crate::suite::{Suite, TestCase, TestRun};
+
+#[derive(Default)]
+struct Comparison {
+    /// Each with the name of its test.
+    changes: Vec<(String, GasChange)>,
+    unchanged: usize,
+    /// Calls that have no counterpart on the other side.
+    added: usize,
+    removed: usize,
+    /// Totals of the calls on both sides.
+    before: u64,
+    after: u64,
+}
+
+pub(super) fn run(suite: &Suite, args: &GasArgs, revision: &str) -> Result<Status> {
+    let (measured, any_failed) =
+        Measure { take: TestRun::snapshot, every_call: false }.run(suite, args.suite.threads())?;
+    let mut comparison = Comparison::default();
+    let folder_of = |test: &TestCase| files::folder_of(&test.file.path).to_owned();
+    for tests in measured.chunk_by(|(a, _), (b, _)| folder_of(a) == folder_of(b)) {
+        let folder = folder_of(&tests[0].0);
+        let paths: Vec<String> = tests.iter().map(|(test, _)| stored_name(test)).collect();
+        let stored = git::read(&folder, &git::resolve(&folder, revision)?, &paths)?;
+        for ((test, new), old) in tests.iter().zip(stored) {
+            let old = old.map(|bytes| fift_lang::text::decode_lossy(&bytes));
+            let damaged =
+                |cause| Error::Invalid(format!("at {revision}, {} {cause}", files::display(&test.snapshot_path())));
+            let old = old.as_deref().map(snapshot::body).transpose().map_err(damaged)?;
+            comparison.add(&test.name, old.unwrap_or_default(), new);
+        }
+    }
+
+    report::print(&match args.format {
+        Format::Table => comparison.render(revision, Table::to_text, str::to_owned),
+        Format::Markdown => comparison.render(revision, Table::to_markdown, markdown_text),
+        Format::Json => comparison.to_json(revision),
+    })?;
+    let Some(limit) = args.fail_above else { return Ok(Status::failure_if(any_failed)) };
+    let is_dear = |gas: &GasChange| gas.after > gas.before && !limit.covers(gas.before.into(), gas.after.into());
+    let dear = comparison.changes.iter().filter(|(_, change)| is_dear(change)).count();
+    if dear > 0 {
+        report::print_aside(&style::error(format!("the gas of {} rose by more than {limit}", count(dear, "call"))));
+    }
+    Ok(Status::failure_if(any_failed || dear > 0))
+}
+
+/// The path of a test's snapshot from the folder of its file.
+fn stored_name(test: &TestCase) -> String {
+    format!("{}/{}", snapshot::FOLDER, test.snapshot_path().file_name().unwrap_or_default().display())
+}
+
+impl Comparison {
+    /// Pairs the calls of one test that have the same label, in order, so that an added call shifts no other.
+    fn add(&mut self, test: &str, old: &str, new: &str) {
+        let mut earlier: HashMap<&str, VecDeque<u64>> = HashMap::new();
+        lines::metered_calls(old).for_each(|(call, gas)| earlier.entry(call.label).or_default().push_back(gas));
+        for (call, after) in lines::metered_calls(new) {
+            let Some(before) = earlier.get_mut(call.label).and_then(VecDeque::pop_front) else {
+                self.added += 1;
+                continue;
+            };
+            (self.before, self.after) = (self.before.saturating_add(before), self.after.saturating_add(after));
+            if before == after {
+                self.unchanged += 1;
+            } else {
+                self.changes.push((test.to_owned(), GasChange { call: call.label.to_owned(), before, after }));
+            }
+        }
+        self.removed += earlier.values().map(VecDeque::len).sum::<usize>();
+    }
+
+    fn render(&self, revision: &str, draw: fn(&Table) -> String, escape: fn(&str) -> String) -> String {
+        let Self { unchanged, added, removed, before, after, .. } = *self;
+        let table = gas::changes(self.changes.iter().map(|(test, change)| (test.as_str(), change)));
+        let changed = count(self.changes.len(), "call");
+        let counts = format!("{changed} changed, {unchanged} unchanged, {added} new, {removed} gone");
+        let summary = format!("Gas against {}: {counts}.", escape(revision));
+        if table.is_empty() {
+            return summary + "\n";
+        }
+        format!("{}\n{summary} In all {before} -> {after} ({}).\n", draw(&table), gas::percent_text(before, after))
+    }
+
+    fn to_json(&self, revision: &str) -> String {
+        let row = |(test, GasChange { call, before, after }): &(String, GasChange)| json!({ "test": test, "call": call, "before": before, "after": after, "percent": gas::percent(*before, *after) });
+        let report = json!({
+            "format": JSON_FORMAT, "against": revision, "changes": self.changes.iter().map(row).collect::<Vec<_>>(),
+            "unchanged": self.unchanged, "new": self.added, "gone": self.removed, "before": self.before, "after": self.after,
+        });
+        format!("{report:#}\n")
+    }
+}

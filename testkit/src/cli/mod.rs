@@ -1,0 +1,115 @@
+//! The command line of `cargo fift-test`. Every subcommand is listed here, and the flags of a test run in `args`.
+
+mod args;
+mod gas;
+mod git;
+mod init;
+mod keys;
+mod review;
+mod summary;
+mod test;
+mod watch;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use anstream::ColorChoice;
+use clap::{Parser, Subcommand};
+use libtest_mimic::ColorSetting;
+
+use crate::error::Result;
+use crate::report::{self, style};
+
+/// Tests TON contracts: runs every `*.test.fif` below the current folder, and holds each test against its snapshot.
+#[derive(Parser)]
+#[command(name = "cargo-fift-test", bin_name = "cargo fift-test", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = "Exit status: 0 if all is well, 1 if a test failed, 2 for misuse.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    test: args::TestArgs,
+    /// When to use colour; `auto` honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    color: ColorSetting,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make a small working project
+    Init(init::InitArgs),
+    /// Go through the changed snapshots, accepting or rejecting each
+    Review(review::PendingArgs),
+    /// Accept the changed snapshots
+    Accept(review::PendingArgs),
+    /// Discard the changed snapshots
+    Reject(review::PendingArgs),
+    /// Show the gas of each contract and method, or compare it with a git revision
+    Gas(gas::GasArgs),
+}
+
+/// How a command ended that was able to do its job.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Success,
+    Failure,
+}
+
+impl Status {
+    fn failure_if(failed: bool) -> Self {
+        if failed { Self::Failure } else { Self::Success }
+    }
+}
+
+const EXIT_MISUSE: u8 = 2;
+
+/// Runs the process's command line. Where that names no path, tests are searched below `root`.
+pub(crate) fn main(root: &Path) -> ExitCode {
+    let cli = Cli::parse_from(arguments());
+    match cli.color {
+        ColorSetting::Auto => {}
+        ColorSetting::Always => ColorChoice::Always.write_global(),
+        ColorSetting::Never => ColorChoice::Never.write_global(),
+    }
+    match dispatch(root, cli) {
+        Ok(Status::Success) => ExitCode::SUCCESS,
+        Ok(Status::Failure) => ExitCode::FAILURE,
+        Err(error) => {
+            report::print_aside(&style::error(error));
+            ExitCode::from(EXIT_MISUSE)
+        }
+    }
+}
+
+fn dispatch(root: &Path, cli: Cli) -> Result<Status> {
+    match cli.command {
+        None if cli.test.watch => watch::run(root, cli.test),
+        None => test::run(root, &cli.test).map(|run| run.status),
+        Some(Command::Init(args)) => init::run(&args),
+        Some(Command::Review(args)) => review::review(root, &args, &mut keys::read),
+        Some(Command::Accept(args)) => review::accept(root, &args),
+        Some(Command::Reject(args)) => review::reject(root, &args),
+        Some(Command::Gas(args)) => gas::run(root, &args),
+    }
+}
+
+/// The arguments without the word that Cargo puts first, and without the `--` that `cargo test` has taught people.
+fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    if arguments.get(1).is_some_and(|first| first == "fift-test") {
+        arguments.remove(1);
+    }
+    arguments.retain(|argument| argument != "--");
+    arguments
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_flags_are_consistent() {
+        super::Cli::command().debug_assert();
+    }
+}

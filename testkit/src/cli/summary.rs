@@ -1,0 +1,91 @@
+//! What follows the totals of a run: changes in gas, and what became of the snapshots.
+
+use std::fs;
+
+use super::args::TestArgs;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::report::style::{self, note, paint};
+use crate::report::{count, gas, indent};
+use crate::snapshot::{self, Drift, Policy, Verdict};
+use crate::suite::{Results, Suite, TEST_SUFFIX, TestCase, TestResult};
+
+/// Why there may be fewer tests than the user expects.
+pub(super) fn of_listing<T>(suite: &Suite, results: &Results<T>) -> String {
+    if suite.files.is_empty() {
+        return note(format!(
+            "no tests found: no *{TEST_SUFFIX} file is here or below; `cargo fift-test init` makes one"
+        ));
+    }
+    let mut notes = String::new();
+    if results.tests().is_empty() {
+        notes += &note("no tests match; `cargo fift-test --list` shows their names");
+    }
+    for listing in results.listings().iter().filter(|listing| listing.broken) {
+        let is_reported = results.iter().any(|(test, result)| test.name == listing.file.name && result.is_some());
+        if !is_reported {
+            notes += &note(format!("{} fails at its top level, so it may hold more tests", listing.file.name));
+        }
+    }
+    notes
+}
+
+/// The notes after a run. Deletes obsolete snapshots, if `args` asks for that.
+pub(super) fn of_run(suite: &Suite, results: &Results<TestResult>, args: &TestArgs) -> Result<String> {
+    let verdicts: Vec<(&TestCase, &Verdict)> =
+        results.iter().filter_map(|(test, result)| Some((test, result?.verdict.as_ref()?))).collect();
+    let mut notes = gas_table("Only gas changed:", &verdicts, |verdict| match verdict {
+        Verdict::Changed { drift, .. } => drift.as_ref(),
+        _ => None,
+    });
+    notes += &gas_table("Gas drifted within the tolerance:", &verdicts, |verdict| match verdict {
+        Verdict::Tolerated(drift) => Some(drift),
+        _ => None,
+    });
+
+    let mut tally = |is_counted: fn(&Verdict) -> bool, fate: &str| {
+        let number = verdicts.iter().filter(|(_, verdict)| is_counted(verdict)).count();
+        if number > 0 {
+            notes += &note(format!("{} {fate}", count(number, "snapshot")));
+        }
+    };
+    tally(|verdict| matches!(verdict, Verdict::Written), "written");
+    tally(|verdict| matches!(verdict, Verdict::Updated), "updated");
+    let next_step = match args.policy() {
+        Policy::ReadOnly => "changed; with CI set, nothing is written",
+        _ => "changed: run `cargo fift-test review`, or `accept` or `reject` for all",
+    };
+    tally(|verdict| matches!(verdict, Verdict::Changed { .. }), next_step);
+
+    if suite.is_whole() {
+        notes += &obsolete_snapshots(suite, results, args.prune)?;
+    }
+    Ok(notes + &of_listing(suite, results))
+}
+
+fn gas_table(heading: &str, verdicts: &[(&TestCase, &Verdict)], drift_of: fn(&Verdict) -> Option<&Drift>) -> String {
+    let drifts = verdicts.iter().filter_map(|(test, verdict)| Some((test.name.as_str(), drift_of(verdict)?)));
+    let table = gas::changes(drifts.flat_map(|(test, drift)| drift.gas.iter().map(move |change| (test, change))));
+    if table.is_empty() {
+        String::new()
+    } else {
+        format!("{}\n{}\n", paint(style::NOTICE, heading), indent(&table.to_text()))
+    }
+}
+
+fn obsolete_snapshots(suite: &Suite, results: &Results<TestResult>, prune: bool) -> Result<String> {
+    let listings = results.listings();
+    let owned = listings.iter().flat_map(|listing| &listing.tests).map(TestCase::snapshot_path).collect();
+    let complete =
+        listings.iter().filter(|listing| !listing.broken).map(|listing| listing.file.path.as_path()).collect();
+    let obsolete = snapshot::find_obsolete(&suite.snapshot_folders, &owned, &complete)?;
+    if obsolete.is_empty() {
+        return Ok(String::new());
+    }
+    if prune {
+        obsolete.iter().try_for_each(|path| fs::remove_file(path).map_err(Error::file("remove", path)))?;
+    }
+    let fate = if prune { "that no test owns deleted" } else { "that no test owns; `cargo fift-test --prune` deletes" };
+    let paths: String = obsolete.iter().map(|path| format!("  {}\n", files::display(path))).collect();
+    Ok(note(format!("{} {fate}:", count(obsolete.len(), "obsolete snapshot"))) + &paths)
+}

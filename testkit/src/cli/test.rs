@@ -1,0 +1,64 @@
+//! The main job: run the tests, and report.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use libtest_mimic::FormatSetting;
+
+use super::args::TestArgs;
+use super::{Status, summary};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::report::{self, junit, libtest};
+use crate::suite::CheckSnapshots;
+
+/// What `--watch` needs to know of a run.
+pub(super) struct Finished {
+    pub status: Status,
+    /// The names of the tests that failed.
+    pub failed: Vec<String>,
+    /// The files that the tests read, or looked for.
+    pub inputs: BTreeSet<PathBuf>,
+}
+
+pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
+    let suite = args.suite.discover(root)?;
+    if args.prune && !suite.is_whole() {
+        return Err(Error::Invalid("--prune needs a whole run: leave out paths, filters and --shard".into()));
+    }
+    let show_output = args.nocapture || args.trace;
+    let job = CheckSnapshots {
+        policy: args.policy(),
+        tolerance: args.gas_tolerance,
+        trace: args.trace,
+        keep_output: show_output,
+        fail_fast: args.fail_fast,
+    };
+    let options = libtest::Options { format: args.format(), list: args.list, show_output };
+
+    if args.list {
+        return suite.list(args.suite.threads(), &job, |results| {
+            libtest::report(results, options)?;
+            report::print_aside(&summary::of_listing(&suite, results));
+            Ok(Finished { status: Status::Success, failed: Vec::new(), inputs: BTreeSet::new() })
+        });
+    }
+    suite.run(args.suite.threads(), &job, |results| {
+        libtest::report(results, options)?;
+        let outcomes: Vec<_> = results.iter().collect();
+        let notes = summary::of_run(&suite, results, args)?;
+        if options.format == FormatSetting::Json {
+            report::print_aside(&notes)
+        } else {
+            report::print(&notes)?
+        }
+        if let Some(path) = &args.junit {
+            files::write_report(path, junit::render(&outcomes))?;
+        }
+
+        let failures = outcomes.iter().filter(|(_, result)| result.is_some_and(|result| result.failure.is_some()));
+        let failed: Vec<String> = failures.map(|(test, _)| test.name.clone()).collect();
+        let inputs = outcomes.iter().filter_map(|(_, result)| *result).flat_map(|result| &result.inputs);
+        Ok(Finished { status: Status::failure_if(!failed.is_empty()), failed, inputs: inputs.cloned().collect() })
+    })
+}

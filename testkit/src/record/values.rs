@@ -1,0 +1,260 @@
+//! Writes values as text of bounded size. What is left out is covered by a hash.
+
+use std::fmt::Write;
+
+use fift_lang::value as fift_value;
+use fift_vm::{Address, Cell, Slice, Tuple, Value, View};
+
+use super::cells::{known_code, write_bits};
+use super::digest::{self, hex};
+use super::names::{Names, word};
+
+/// How much of one value is shown.
+const MAX_CELLS: usize = 32;
+const MAX_ITEMS: usize = 256;
+const MAX_NESTING: usize = 16;
+const MAX_TEXT_BYTES: usize = 1024;
+
+/// Writes `label: value`, with the tree of a cell, slice or builder on the lines below. Every line starts with `margin`.
+pub(super) fn write_labelled(out: &mut String, margin: &str, label: &str, value: &Value, names: &Names) {
+    out.extend([margin, label, ": "]);
+    write_value(out, margin, value, names);
+    out.push('\n');
+}
+
+/// Like [`write_labelled`] for a stack, bottom first. If any value needs several lines, each starts its own.
+pub(super) fn write_stack(out: &mut String, margin: &str, label: &str, stack: &[Value], names: &Names) {
+    let (hidden, shown) = stack.split_at(stack.len().saturating_sub(MAX_ITEMS));
+    let inner = format!("{margin}  ");
+    let mut items = Vec::new();
+    if !hidden.is_empty() {
+        items.push(format!("({} more values; hash {})", hidden.len(), hex(&digest::of_values(hidden))));
+    }
+    items.extend(shown.iter().map(|value| {
+        let mut text = String::new();
+        write_value(&mut text, &inner, value, names);
+        text
+    }));
+    let separator = if items.iter().any(|item| item.contains('\n')) { format!("\n{inner}") } else { " ".to_owned() };
+    out.extend([margin, label, ":", if items.is_empty() { " empty" } else { "" }]);
+    out.extend(items.iter().flat_map(|item| [separator.as_str(), item]));
+    out.push('\n');
+}
+
+/// A value as snapshots show it.
+pub(crate) fn describe(value: &Value, names: &Names) -> String {
+    let mut text = String::new();
+    write_value(&mut text, "", value, names);
+    text
+}
+
+/// The top `count` values of a stack on one line of about `width` characters each, for traces.
+pub(crate) fn describe_stack(stack: &[Value], count: usize, width: usize, names: &Names) -> String {
+    let (hidden, shown) = stack.split_at(stack.len().saturating_sub(count));
+    let brief = |value| {
+        let mut text = String::new();
+        Printer { out: &mut text, names, cells: 1, items: width, shortened: false }.value(value, 0, None);
+        match text.char_indices().nth(width) {
+            Some((end, _)) => format!("{}...", &text[..end]),
+            None => text,
+        }
+    };
+    let more = (!hidden.is_empty()).then(|| format!("({} more)", hidden.len()));
+    let items: Vec<String> = more.into_iter().chain(shown.iter().map(brief)).collect();
+    if items.is_empty() { "empty".to_owned() } else { items.join(" ") }
+}
+
+/// Text in quotes, with all escaped that could break a line. The escapes do not depend on the Unicode version.
+pub(super) fn quoted(text: &[u8]) -> String {
+    let mut out = String::from('"');
+    for chunk in text.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if c.is_control() || matches!(c, '"' | '\\' | '\u{2028}' | '\u{2029}' | '\u{feff}') {
+                out.extend(c.escape_default());
+            } else {
+                out.push(c);
+            }
+        }
+        out.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
+    }
+    out + "\""
+}
+
+fn write_value(out: &mut String, margin: &str, value: &Value, names: &Names) {
+    let mut printer = Printer { out, names, cells: MAX_CELLS, items: MAX_ITEMS, shortened: false };
+    let is_tree = printer.value(value, 0, Some(margin));
+    if printer.shortened {
+        let hash = value.as_cell().map_or_else(|| digest::of_values(std::slice::from_ref(value)), |cell| *cell.hash());
+        let separator = if is_tree { format!("\n{margin}  ") } else { " ".to_owned() };
+        _ = write!(out, "{separator}(shortened; hash {})", hex(&hash));
+    }
+}
+
+/// Recursion is bounded by the budgets.
+struct Printer<'a> {
+    out: &'a mut String,
+    names: &'a Names,
+    cells: usize,
+    items: usize,
+    shortened: bool,
+}
+
+impl Printer<'_> {
+    /// With a `margin`, references go on lines of their own. Returns whether any did.
+    fn value(&mut self, value: &Value, nesting: usize, margin: Option<&str>) -> bool {
+        match value.view() {
+            View::Cell(cell) => return self.cell("C", cell, margin),
+            View::Builder(builder) => return self.bits("BC", &builder.to_slice(), margin),
+            View::Slice(slice) => match Address::from_slice(slice) {
+                Some(address) => self.address(&address),
+                None => return self.bits("x", slice, margin),
+            },
+            View::Continuation(continuation) => match continuation.code() {
+                Some(code) => return self.bits("Cont", &code, margin),
+                None => _ = write!(self.out, "Cont:{}", continuation.kind_name()),
+            },
+            View::Null => self.out.push_str("null"),
+            View::Int(int) => _ = write!(self.out, "{int}"),
+            View::Tuple(_) if nesting == MAX_NESTING => self.leave_out(),
+            View::Tuple(tuple) => self.tuple(tuple, nesting + 1),
+            _ => self.fift_value(value),
+        }
+        false
+    }
+
+    fn address(&mut self, address: &Address) {
+        match self.names.known_account(address) {
+            Some(name) => self.out.extend(["@", name]),
+            None => _ = write!(self.out, "@{address}"),
+        }
+    }
+
+    /// A tuple in brackets, or a list of nested pairs in parentheses.
+    fn tuple(&mut self, tuple: &Tuple, nesting: usize) {
+        let pairs = || std::iter::successors(Some(tuple), |pair| pair.get(1)?.as_tuple()).take(MAX_ITEMS + 1);
+        let is_list = pairs().all(|pair| matches!(&pair[..], [_, tail] if tail.is_null() || tail.as_tuple().is_some()));
+        if is_list {
+            self.sequence(['(', ')'], pairs().map(|pair| &pair[0]), nesting);
+        } else {
+            self.sequence(['[', ']'], tuple.iter(), nesting);
+        }
+    }
+
+    fn sequence<'v>(&mut self, [open, close]: [char; 2], items: impl Iterator<Item = &'v Value>, nesting: usize) {
+        self.out.push(open);
+        for (index, item) in items.enumerate() {
+            self.out.push_str(if index == 0 { "" } else { " " });
+            if self.items == 0 {
+                self.leave_out();
+                break;
+            }
+            self.items -= 1;
+            self.value(item, nesting, None);
+        }
+        self.out.push(close);
+    }
+
+    fn cell(&mut self, prefix: &str, cell: &Cell, margin: Option<&str>) -> bool {
+        if let Some(code) = known_code(cell, self.names) {
+            self.out.push_str(&code);
+            return false;
+        }
+        self.out.push_str(if cell.is_exotic() { "exotic " } else { "" });
+        self.bits(prefix, &cell.to_slice(), margin)
+    }
+
+    fn bits(&mut self, prefix: &str, slice: &Slice, margin: Option<&str>) -> bool {
+        self.out.push_str(prefix);
+        write_bits(self.out, slice, self.names);
+        self.cells = self.cells.saturating_sub(1);
+        if slice.refs().is_empty() {
+            return false;
+        }
+        let inner = margin.map(|margin| format!("{margin}  "));
+        for (index, child) in slice.refs().iter().enumerate() {
+            match &inner {
+                Some(_) if self.cells == 0 => {}
+                Some(inner) => self.out.extend(["\n", inner]),
+                None => self.out.push(if index == 0 { '(' } else { ' ' }),
+            }
+            if self.cells == 0 {
+                self.shortened = true;
+                self.out.push_str(if inner.is_none() { "..." } else { "" });
+                break;
+            }
+            self.cell("x", child, inner.as_deref());
+        }
+        self.out.push_str(if inner.is_none() { ")" } else { "" });
+        inner.is_some()
+    }
+
+    /// A value that only Fift has. Boxes and words are shown by their type alone.
+    fn fift_value(&mut self, value: &Value) {
+        let mut head = |bytes: &'_ [u8]| {
+            self.shortened |= bytes.len() > MAX_TEXT_BYTES;
+            bytes[..bytes.len().min(MAX_TEXT_BYTES)].to_vec()
+        };
+        let text = if let Some(text) = fift_value::as_string(value) {
+            quoted(&head(text))
+        } else if let Some(bytes) = fift_value::as_bytes(value) {
+            format!("B{{{}}}", hex(&head(bytes)).to_uppercase())
+        } else if let Some(name) = fift_value::as_atom_name(value) {
+            format!("`{}", word(&name))
+        } else {
+            format!("<{}>", fift_value::type_name(value))
+        };
+        self.out.push_str(&text);
+    }
+
+    fn leave_out(&mut self) {
+        self.shortened = true;
+        self.out.push_str("...");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fift_vm::Builder;
+
+    use super::*;
+
+    fn show(value: impl Into<Value>) -> String {
+        describe(&value.into(), &Names::default())
+    }
+
+    fn cell(byte: u64, refs: &[&Cell]) -> Cell {
+        let mut builder = Builder::new();
+        builder.store_uint(byte, 8).unwrap();
+        refs.iter().for_each(|&child| _ = builder.store_ref(child.clone()).unwrap());
+        builder.build().unwrap()
+    }
+
+    fn tuple<const N: usize>(items: [Value; N]) -> Value {
+        Tuple::from(Vec::from(items)).into()
+    }
+
+    #[test]
+    fn cells_are_trees_and_tuples_stay_on_one_line() {
+        let tree = cell(1, &[&cell(2, &[&cell(3, &[])]), &cell(4, &[])]);
+        assert_eq!(show(tree.clone()), "C{01}\n  x{02}\n    x{03}\n  x{04}");
+        let list = tuple([1.into(), tuple([2.into(), Value::NULL])]);
+        assert_eq!(show(tuple([tree.into(), list, tuple([])])), "[C{01}(x{02}(x{03}) x{04}) (1 2) []]");
+    }
+
+    #[test]
+    fn a_change_far_down_a_graph_with_many_paths_shows() {
+        let graph = |leaf| (0..500).fold(cell(leaf, &[]), |inner, _| cell(0, &[&inner; 4]));
+        let text = show(graph(1));
+        assert_eq!(text.lines().count(), MAX_CELLS + 1);
+        assert!(text.ends_with(&format!("hash {})", hex(graph(1).hash()))));
+        assert_ne!(text, show(graph(2)));
+    }
+
+    #[test]
+    fn a_change_far_down_a_tuple_shows() {
+        let nested = |leaf: i64| (0..20_000).fold(Value::from(leaf), |inner, _| tuple([inner.clone(), inner]));
+        assert!(show(nested(1)).len() < 2000);
+        assert_eq!(show(nested(1)), show(nested(1)));
+        assert_ne!(show(nested(1)), show(nested(2)));
+    }
+}

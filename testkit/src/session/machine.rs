@@ -1,0 +1,162 @@
+//! The one way into the VM. Every run of a test passes here, those of transactions too.
+
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use fift_lang::{Error, ErrorKind, Result};
+use fift_vm::{Engine, Fault, Hash, Observer, Outcome, Run};
+
+use crate::config::Settings;
+
+/// A worker's engine, whose decoded code serves all of its files.
+pub(crate) type SharedEngine = Rc<RefCell<Engine>>;
+
+/// A tool that watches every run step by step.
+pub(crate) trait Probe: Observer {
+    fn begin(&mut self, run: &Run);
+    fn end(&mut self, outcome: &Outcome);
+}
+
+pub(crate) struct Machine {
+    engine: SharedEngine,
+    settings: Arc<Settings>,
+    /// Without one, runs take the fast path.
+    pub probe: Option<Rc<RefCell<dyn Probe>>>,
+    /// Keep a replay of every run, and not only of those that fail.
+    pub replays_all: bool,
+    pub output: Output,
+    replay: Option<Replay>,
+    gas_used: u64,
+    deadline: Option<Instant>,
+}
+
+/// What it takes to make a run again. Runs are deterministic, so detail that is wanted later costs nothing at the time.
+pub(crate) type Replay = Rc<PastRun>;
+
+pub(crate) struct PastRun {
+    pub run: Run,
+    pub fault: Option<Fault>,
+    pub missing_library: Option<Hash>,
+    pub gas_limit: u64,
+    pub accepted: bool,
+}
+
+impl Machine {
+    pub(super) fn new(engine: SharedEngine, settings: &Arc<Settings>) -> Self {
+        let output = Output { text: Rc::default(), limit: settings.limits.of_interpreter().output };
+        let settings = Arc::clone(settings);
+        Self { engine, settings, probe: None, replays_all: false, output, replay: None, gas_used: 0, deadline: None }
+    }
+
+    /// Runs within what is left of the test's gas and time.
+    pub(crate) fn run(&mut self, mut run: Run) -> Outcome {
+        // One more than is left, so that a run which is cut short is seen to have passed the limit.
+        let allowance = self.settings.limits.gas.saturating_sub(self.gas_used).saturating_add(1);
+        run.gas_limit = run.gas_limit.min(allowance);
+        run.gas_max = run.gas_max.map(|max| max.min(allowance));
+        run.dialect = self.settings.dialect;
+        run.deadline = self.deadline;
+        run.debug = true;
+
+        let kept = run.clone();
+        let outcome = match &self.probe {
+            None => self.engine.borrow_mut().run(run),
+            Some(probe) => {
+                let mut probe = probe.borrow_mut();
+                probe.begin(&run);
+                let outcome = self.engine.borrow_mut().run_observed(run, &mut *probe);
+                probe.end(&outcome);
+                outcome
+            }
+        };
+        self.gas_used = self.gas_used.saturating_add(outcome.gas_used);
+        self.output.add(&outcome.debug_output);
+        self.replay = ((self.replays_all || !outcome.is_success()) && !outcome.timed_out).then(|| {
+            let Outcome { missing_library, gas_limit, accepted, .. } = outcome;
+            Rc::new(PastRun { run: kept, fault: outcome.fault.clone(), missing_library, gas_limit, accepted })
+        });
+        outcome
+    }
+
+    /// The replay of the run just made, if one was kept.
+    pub(crate) fn take_replay(&mut self) -> Option<Replay> {
+        self.replay.take()
+    }
+
+    /// Makes a past run again for `observer`, outside the test's limits and for at most `patience`.
+    pub(crate) fn replay(&self, past: &PastRun, observer: &mut dyn Observer, patience: Duration) -> Outcome {
+        let mut run = past.run.clone();
+        run.deadline = Instant::now().checked_add(patience);
+        self.engine.borrow_mut().run_observed(run, observer)
+    }
+
+    /// Gives a new test its gas and time. Returns its deadline.
+    pub(crate) fn start_test(&mut self) -> Option<Instant> {
+        (self.gas_used, self.replay) = (0, None);
+        self.deadline = Instant::now().checked_add(self.settings.limits.time.0);
+        self.deadline
+    }
+
+    /// Returns the new deadline.
+    pub(crate) fn extend_deadline(&mut self, by: Duration) -> Option<Instant> {
+        self.deadline = self.deadline.and_then(|deadline| deadline.checked_add(by));
+        self.deadline
+    }
+
+    pub(super) fn check_limits(&self) -> Result<()> {
+        let limit = self.settings.limits.gas;
+        if self.gas_used > limit {
+            let error = Error::of_kind(ErrorKind::Limit, format!("the test has used more than {limit} gas"));
+            return Err(error.help("if that is intended, raise the limit named `gas`"));
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Error::of_kind(ErrorKind::Timeout, "the time limit has passed"));
+        }
+        Ok(())
+    }
+}
+
+/// What a test prints, from Fift and from the VM, in order.
+#[derive(Clone)]
+pub(crate) struct Output {
+    text: Rc<RefCell<Vec<u8>>>,
+    limit: usize,
+}
+
+impl Output {
+    pub(super) fn is_full(&self) -> bool {
+        self.text.borrow().len() >= self.limit
+    }
+
+    /// Adds debug text or a trace. Neither may fail a test, so past the limit they are dropped.
+    pub(super) fn add(&self, text: &str) {
+        if text.is_empty() || self.is_full() {
+            return;
+        }
+        self.text.borrow_mut().extend(text.as_bytes());
+        if self.is_full() {
+            self.text.borrow_mut().extend(b"\n(the rest is past the limit named `output`)\n");
+        }
+    }
+
+    pub(crate) fn take(&self) -> String {
+        String::from_utf8_lossy(&self.text.take()).into_owned()
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.is_full() {
+            let advice = "if that is intended, raise `output` under [limits] in fift-test.toml";
+            return Err(io::Error::other(format!("it is longer than {} bytes; {advice}", self.limit)));
+        }
+        self.text.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! What the test words share while a file's tests run: the machine, the chain, and the record of what happened.
+
+mod explain;
+mod loader;
+mod machine;
+mod meaning;
+mod steps;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use fift_lang::asm::SourceMap;
+use fift_lang::{Block, Error, Position, Result};
+use fift_vm::{Cell, Exception, Outcome, Run, Value};
+
+pub(crate) use loader::Loaded;
+pub(crate) use machine::{Machine, Replay, SharedEngine};
+
+use crate::chain::Chain;
+use crate::config::Settings;
+use crate::record::{Call, CallKind, Detail, Names, Record};
+use loader::Loader;
+
+/// How words hold the session. None may keep it borrowed while Fift code runs.
+pub(crate) type Shared = Rc<RefCell<Session>>;
+
+pub(crate) struct Session {
+    pub settings: Arc<Settings>,
+    pub machine: Machine,
+    pub loader: Loader,
+    pub state: State,
+    /// The tests declared so far, by title; None once the top level has ended.
+    pub declared: Option<HashMap<String, Declared>>,
+    /// The places of code that was assembled in the test file.
+    pub inline_sources: Rc<RefCell<SourceMap>>,
+    /// Print every step of every run.
+    trace: bool,
+}
+
+pub(crate) struct Declared {
+    pub order: usize,
+    pub body: Block,
+    pub position: Position,
+    pub line: u32,
+    pub skipped: bool,
+}
+
+/// All that a test can change. Each starts from a clone of what the top level left.
+#[derive(Clone)]
+pub(crate) struct State {
+    pub chain: Chain,
+    pub names: Names,
+    pub record: Record,
+    /// A failed run that fails the test, unless the test says next that it was meant to.
+    pub unclaimed: Option<Unclaimed>,
+    /// What `expect-exit` and `expect-gas` look at: the last run, or the first transaction of the last cascade.
+    pub last: Option<Rc<Call>>,
+    /// The last cascade, for explaining a failure.
+    cascade: Vec<Rc<Call>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Unclaimed {
+    /// The word that made the run.
+    pub position: Position,
+    pub error: Error,
+}
+
+impl Unclaimed {
+    pub(crate) fn new(position: Position, error: impl Into<Error>) -> Self {
+        Self { position, error: error.into() }
+    }
+}
+
+impl State {
+    /// Forgets what has run, and keeps its effects.
+    pub(crate) fn forget_history(&mut self) {
+        self.record.take();
+        self.cascade.clear();
+        (self.unclaimed, self.last) = (None, None);
+    }
+}
+
+impl Session {
+    pub(crate) fn new(test_file: &Path, settings: Arc<Settings>, engine: SharedEngine, loaded: Loaded) -> Result<Self> {
+        let state = State {
+            chain: Chain::new(&settings)?,
+            names: Names::default(),
+            record: Record::default(),
+            unclaimed: None,
+            last: None,
+            cascade: Vec::new(),
+        };
+        Ok(Self {
+            machine: Machine::new(engine, &settings),
+            loader: Loader::new(test_file, &settings, loaded),
+            settings,
+            state,
+            declared: Some(HashMap::new()),
+            inline_sources: Rc::default(),
+            trace: false,
+        })
+    }
+
+    /// From now on, the test's output shows every step of every run.
+    pub(crate) fn start_tracing(&mut self) {
+        (self.trace, self.machine.replays_all) = (true, true);
+    }
+
+    /// Notes a call that the machine has just made. Fails if the test may not go on.
+    pub(crate) fn record(&mut self, call: Call) -> Result<()> {
+        if let Some(unclaimed) = &self.state.unclaimed {
+            return Err(unclaimed.error.clone());
+        }
+        if self.trace {
+            self.trace(&call);
+        }
+        let call = Rc::new(call);
+        let state = &mut self.state;
+        state.record.add_call(&call, &state.names);
+        if call.depth() == Some(0) {
+            state.cascade.clear();
+        }
+        if call.depth().is_some() {
+            state.cascade.push(Rc::clone(&call));
+        }
+        if call.depth().is_none_or(|depth| depth == 0) {
+            state.last = Some(call);
+        }
+        self.machine.check_limits()
+    }
+
+    /// Makes the run of the `run` or `get` at `position`, and gives the stack that the word leaves.
+    pub(crate) fn call(&mut self, position: Position, kind: CallKind, mut run: Run) -> Result<Vec<Value>> {
+        (run.gas_limit, run.gas_max) = (self.settings.limits.run_gas, None);
+        let outcome = self.run_recorded(kind, run)?;
+        if outcome.is_success() {
+            return Ok(outcome.stack);
+        }
+        let label = self.state.last.as_ref().map(|call| self.state.names.label(call)).unwrap_or_default();
+        let error = Error::new(format!("`{label}` failed with exit code {}", outcome.exit_code))
+            .help(format!("if it should, write `{} expect-exit` after it", outcome.exit_code));
+        self.state.unclaimed = Some(Unclaimed::new(position, error));
+        Ok(Vec::new())
+    }
+
+    /// Makes a run outside any transaction, and records it. What its exit code means is left to the caller.
+    pub(crate) fn run_recorded(&mut self, kind: CallKind, run: Run) -> Result<Outcome> {
+        if let Some(unclaimed) = &self.state.unclaimed {
+            return Err(unclaimed.error.clone());
+        }
+        let storage = run.data.clone();
+        let outcome = self.machine.run(run);
+        let mut call = Call::new(kind);
+        (call.exit_code, call.gas) = (Some(outcome.exit_code), Some(outcome.gas_used));
+        call.replay = self.machine.take_replay();
+        call.details = details(&outcome, &storage);
+        self.record(call)?;
+        Ok(outcome)
+    }
+}
+
+fn details(outcome: &Outcome, storage_before: &Cell) -> Vec<Detail> {
+    let mut details = Vec::new();
+    if outcome.is_success() {
+        details.push(Detail::Stack(outcome.stack.clone()));
+    } else if outcome.exit_code != Exception::OutOfGas.code() {
+        let argument = outcome.stack.last().filter(|argument| argument.as_i64() != Some(0));
+        details.extend(argument.map(|argument| Detail::Value("argument", argument.clone())));
+    }
+    if let Some(committed) = &outcome.committed {
+        details.extend((committed.data != *storage_before).then(|| Detail::Storage(committed.data.clone())));
+        details.push(Detail::Actions(committed.actions.clone()));
+    }
+    details
+}

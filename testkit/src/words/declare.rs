@@ -1,0 +1,60 @@
+//! Words that declare tests and names.
+
+use fift_lang::{Error, Interpreter, Result};
+
+use super::TestWord;
+use crate::session::{Declared, Session};
+
+pub(super) const WORDS: &[TestWord] = &[
+    TestWord {
+        name: "test",
+        effect: "S e --",
+        help: "Declares a test, which starts on an empty stack from the state that the top level leaves.",
+        run: |fift, session| declare(fift, session, false),
+    },
+    TestWord {
+        name: "skip-test",
+        effect: "S e --",
+        help: "Declares a test that runs only with --ignored or --include-ignored.",
+        run: |fift, session| declare(fift, session, true),
+    },
+    TestWord { name: "snapshot", effect: "x S --", help: "Adds a named value to the test's snapshot.", run: snapshot },
+    TestWord { name: "op-name", effect: "n S --", help: "Names an op in snapshots and reports.", run: op_name },
+    TestWord { name: "exit-name", effect: "n S --", help: "Names an exit code in reports.", run: exit_name },
+];
+
+fn declare(fift: &mut Interpreter, session: &mut Session, skipped: bool) -> Result<()> {
+    let body = fift.pop_block()?;
+    let title = fift.pop_string()?;
+    let Some(declared) = &mut session.declared else {
+        return Err(Error::new("a test cannot declare another test").help("move this one to the top level"));
+    };
+    if let Some(earlier) = declared.get(&title) {
+        let error = Error::new(format!("two tests in this file are called {title:?}"));
+        return Err(error.label(fift.locate(earlier.position), "the first is here"));
+    }
+    let line = fift.line_of_text_before(fift.position(), &format!("\"{title}\""));
+    let order = declared.len();
+    declared.insert(title, Declared { order, body, position: fift.position(), line, skipped });
+    Ok(())
+}
+
+fn snapshot(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let name = fift.pop_string()?;
+    session.state.record.add_value(name, fift.pop()?);
+    Ok(())
+}
+
+fn op_name(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let name = fift.pop_string()?;
+    let op = fift.pop_range(0..=u32::MAX.into())?;
+    session.state.names.name_op(op as u32, name);
+    Ok(())
+}
+
+fn exit_name(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let name = fift.pop_string()?;
+    let exit_code = super::expect::pop_exit_code(fift)?;
+    session.state.names.name_exit_code(exit_code, name);
+    Ok(())
+}

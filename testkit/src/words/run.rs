@@ -1,0 +1,50 @@
+//! Words that load and run code.
+
+use std::time::Instant;
+
+use fift_lang::{Error, Interpreter, Result, value};
+use fift_vm::{Code, View};
+
+use super::TestWord;
+use crate::record::CallKind;
+use crate::session::Session;
+
+pub(super) const WORDS: &[TestWord] = &[
+    TestWord {
+        name: "load-code",
+        effect: "S -- c",
+        help: "Loads code from a source, an artifact or a bag of cells, relative to the test file.",
+        run: load_code,
+    },
+    TestWord {
+        name: "run",
+        effect: "... c -- ...",
+        help: "Runs a cell or slice on the whole stack, with a ready c7. A failure leaves nothing.",
+        run,
+    },
+];
+
+fn load_code(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let name = fift.pop_string()?;
+    let started = Instant::now();
+    let contract = session.loader.load(&name)?;
+    // A compiler's time is not the test's.
+    fift.set_deadline(session.machine.extend_deadline(started.elapsed()));
+    fift.push(contract.code.clone());
+    session.state.names.add_contract(contract);
+    Ok(())
+}
+
+fn run(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let top = fift.pop()?;
+    let code = match top.view() {
+        View::Cell(cell) => Code::Cell(cell.clone()),
+        View::Slice(slice) => Code::Slice(slice.clone()),
+        View::Builder(builder) => Code::Slice(builder.to_slice()),
+        _ => return Err(Error::new(format!("expected code as a cell or a slice, found {}", value::describe(&top)))),
+    };
+    let mut run = session.state.chain.bare_run(code);
+    run.stack = std::mem::take(fift.stack_mut());
+    *fift.stack_mut() = session.call(fift.position(), CallKind::of_run(&run), run)?;
+    Ok(())
+}
