@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Write};
 use std::process::ExitCode;
 
 use fift_vm::isa::{Dialect, LATEST_VERSION};
-use fift_vm::{Engine, Run};
+use fift_vm::{Engine, Outcome, PauseError, Paused, Progress, Run, State};
 
 use crate::Error;
 use crate::json::{self, Request};
@@ -14,6 +14,37 @@ pub struct Args {
     /// Forget all decoded code before each request
     #[arg(long)]
     cold: bool,
+    /// How to run each request. The replies are the same
+    #[arg(long, value_enum, default_value_t = Path::Fast)]
+    path: Path,
+}
+
+/// The ways to reach an outcome, for checking them against each other.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Path {
+    /// As usual
+    Fast,
+    /// A step at a time, as traces and coverage do
+    Observed,
+    /// Saved to bytes and reopened after every step
+    Saved,
+}
+
+impl Path {
+    fn run(self, engine: &mut Engine, run: Run) -> Result<Outcome, PauseError> {
+        let mut paused = match self {
+            Self::Fast => return Ok(engine.run(run)),
+            Self::Observed => return Ok(engine.run_observed(run, &mut |_: &State<'_>| {})),
+            Self::Saved => engine.start(run),
+        };
+        loop {
+            let reopened = Paused::from_bytes(&paused.to_bytes()?)?;
+            match engine.resume(&reopened, Some(reopened.steps() + 1), None) {
+                Progress::Ended(outcome) => return Ok(outcome),
+                Progress::Paused(next) => paused = next,
+            }
+        }
+    }
 }
 
 pub fn run(args: &Args) -> Result<ExitCode, Error> {
@@ -28,23 +59,24 @@ pub fn run(args: &Args) -> Result<ExitCode, Error> {
         if args.cold {
             engine = Engine::new();
         }
-        let reply = serve(&mut engine, line).unwrap_or_else(|why| serde_json::json!({ "error": why }).to_string());
+        let reply =
+            serve(&mut engine, args.path, line).unwrap_or_else(|why| serde_json::json!({ "error": why }).to_string());
         output.write_all((reply + "\n").as_bytes())?;
         output.flush()?;
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn serve(engine: &mut Engine, line: &[u8]) -> Result<String, String> {
+fn serve(engine: &mut Engine, path: Path, line: &[u8]) -> Result<String, String> {
     let request = Request::parse(line)?;
     match request.optional("op", json::text)?.unwrap_or("run") {
-        "run" => serve_run(engine, &request),
+        "run" => serve_run(engine, path, &request),
         "transact" => crate::transact::serve(engine, &request),
         other => Err(format!("op: expected \"run\" or \"transact\", found {other:?}")),
     }
 }
 
-fn serve_run(engine: &mut Engine, request: &Request) -> Result<String, String> {
+fn serve_run(engine: &mut Engine, path: Path, request: &Request) -> Result<String, String> {
     let mut run = Run::new(request.required("code", json::cell)?);
     request.fill(&mut run.stack, "stack", json::values)?;
     request.fill(&mut run.data, "data", json::cell)?;
@@ -58,7 +90,7 @@ fn serve_run(engine: &mut Engine, request: &Request) -> Result<String, String> {
     request.fill(&mut run.ignore_signatures, "ignore_signatures", json::flag)?;
     request.fill(&mut run.debug, "debug", json::flag)?;
     run.gas_max = request.optional("gas_max", json::number)?;
-    json::outcome(&repeated(request, || engine.run(run.clone()))?)
+    json::outcome(&repeated(request, || path.run(engine, run.clone()))?.map_err(|error| error.to_string())?)
 }
 
 /// Does the work as often as the request's `repeat` says, dropping each result before the next, and gives the last.
