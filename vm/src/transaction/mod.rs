@@ -110,7 +110,7 @@ struct Executor<'a> {
     /// The account as it will be.
     next: Update,
     masterchain: bool,
-    /// Whether the account is one of the network's own, which pay no fees.
+    /// Whether the account is one of the network's own, which pay no fees once they exist.
     special: bool,
     /// The address that the contract sees, and sends from.
     own_address: Slice,
@@ -137,7 +137,7 @@ impl<'a> Executor<'a> {
             account,
             next,
             masterchain: account.address.is_masterchain(),
-            special: config.is_special(&account.address),
+            special: account.status != Status::Absent && config.is_special(&account.address),
             own_address: account.written_address.clone(),
             lt: block.lt.max(account.next_lt),
             lts_taken: 1,
