@@ -32,13 +32,12 @@ impl From<&Word> for Description {
 /// Describes a native word.
 pub(crate) fn describe(op: &Op) -> Option<Description> {
     match op {
-        Op::Word(word) => Some(Description::from(*word)),
         Op::Closure(closure) => Some(Description::new("", closure.effect, closure.help)),
         Op::Member(family, index) => {
             let (name, effect, help) = (family.describe)(*index);
             Some(Description { name, effect, help })
         }
-        _ => None,
+        _ => op.word().map(Description::from),
     }
 }
 
@@ -92,6 +91,8 @@ fn explain(f: &Interpreter, name: &str) -> Option<String> {
 pub(crate) fn listing(f: &Interpreter, block: &Block) -> String {
     let name = |(index, op): (usize, &Op)| match (op, describe(op), block.position(index)) {
         (Op::Push(constant), ..) if value::as_block(constant).is_none() => value::dump(constant),
+        (Op::Jump(_), ..) => "|".to_owned(),
+        (Op::WithConstant { operand, word, .. }, ..) => format!("{operand} {}", word.name),
         (_, Some(word), _) if !word.name.is_empty() => word.name,
         (Op::Call(_) | Op::Closure(_), _, Some(position)) => f.locate(position).word(),
         _ => "{ ... }".to_owned(),

@@ -1,5 +1,6 @@
 //! Words written in Rust.
 
+use crate::block::Shortcut;
 use crate::{Block, Interpreter, Result};
 
 /// A word written in Rust, with the text that `help` shows for it.
@@ -24,6 +25,7 @@ pub struct Word {
     pub(crate) effect: &'static str,
     pub(crate) help: &'static str,
     pub(crate) syntax: Syntax,
+    pub(crate) shortcut: Option<Shortcut>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +55,7 @@ impl Word {
         help: &'static str,
         run: fn(&mut Interpreter) -> Result<()>,
     ) -> Self {
-        Self { action: Action::Plain(run), name, effect, help, syntax: Syntax::ORDINARY }
+        Self { action: Action::Plain(run), name, effect, help, syntax: Syntax::ORDINARY, shortcut: None }
     }
 
     /// A word that may return a block to be run in its place, which takes no room on the native stack.
@@ -63,7 +65,17 @@ impl Word {
         help: &'static str,
         run: fn(&mut Interpreter) -> Result<Option<Block>>,
     ) -> Self {
-        Self { action: Action::Tail(run), name, effect, help, syntax: Syntax::ORDINARY }
+        Self { action: Action::Tail(run), name, effect, help, syntax: Syntax::ORDINARY, shortcut: None }
+    }
+
+    /// Whether both are the same word. Addresses cannot tell, because the compiler may copy a constant.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        self.name == other.name && self.help == other.help
+    }
+
+    /// Lets compiled code do the word's common case without calling it.
+    pub(crate) const fn fast(self, shortcut: Shortcut) -> Self {
+        Self { shortcut: Some(shortcut), ..self }
     }
 
     /// The same behaviour under another name.

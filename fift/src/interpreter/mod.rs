@@ -3,6 +3,7 @@
 mod checkpoint;
 mod diagnose;
 mod dictionary;
+mod execute;
 mod include;
 mod input;
 mod interpret;
@@ -114,7 +115,7 @@ impl Interpreter {
             sources: vec![Source { name: String::new(), origin: Origin::Given, text: Vec::new().into() }],
             include_paths: Vec::new(),
             nil: Tuple::new().into(),
-            nop: Block::from(words::control::nop()).into(),
+            nop: Block::from(&words::control::NOP).into(),
             journal: Journal::default(),
             tracked: Vec::new(),
             host: Vec::new(),

@@ -5,7 +5,6 @@ use std::time::Instant;
 
 use crate::block::{Captured, Op};
 use crate::limits::Limit;
-use crate::word::Action;
 use crate::{Block, Error, ErrorKind, Interpreter, Result};
 
 /// Up to this depth a call at the end of a block keeps its caller's frame, so that errors can name the caller.
@@ -128,7 +127,7 @@ impl Interpreter {
     /// Makes recursion in tail position run in constant space.
     fn drop_finished_frame(&mut self) {
         if let [.., Frame::Code { block, next }] = &self.frames[self.base..]
-            && *next == block.ops().len()
+            && block.is_finished_at(*next)
         {
             self.frames.pop();
         }
@@ -222,50 +221,6 @@ impl Interpreter {
             _ => unreachable!("the other frames are run in place"),
         }
         Ok(None)
-    }
-
-    /// Runs the top frame, which is `block` from op `start`, until it ends or passes control on.
-    #[inline]
-    fn run_code(&mut self, block: &Block, start: usize) -> Result<Option<Block>> {
-        let depth = self.frames.len();
-        for (index, op) in block.ops().iter().enumerate().skip(start) {
-            if let Op::Push(value) = op {
-                self.stack.push(value.clone());
-                continue;
-            }
-            if let Some(Frame::Code { next, .. }) = self.frames.last_mut() {
-                *next = index + 1;
-            }
-            match op {
-                Op::Word(word) if let Action::Plain(run) = word.action => {
-                    run(self).map_err(|error| error.blame(op))?;
-                }
-                Op::Call(callee) => return Ok(Some(callee.clone())),
-                _ => return self.perform(op),
-            }
-        }
-        self.frames.truncate(depth - 1);
-        Ok(None)
-    }
-
-    /// Does one op. It may push frames, and may return a block to enter.
-    #[inline]
-    pub(super) fn perform(&mut self, op: &Op) -> Result<Option<Block>> {
-        let done = match op {
-            Op::Push(value) => {
-                self.stack.push(value.clone());
-                Ok(())
-            }
-            Op::Word(word) => match word.action {
-                Action::Plain(run) => run(self),
-                Action::Tail(run) => return run(self).map_err(|error| error.blame(op)),
-            },
-            Op::Member(family, index) => (family.run)(self, *index),
-            Op::Closure(closure) => (closure.run)(self),
-            Op::Call(block) => return Ok(Some(block.clone())),
-            Op::Resume(frames) => self.push_frame(Frame::Resume { frames: frames.clone(), left: frames.0.len() }),
-        };
-        done.map(|()| None).map_err(|error| error.blame(op))
     }
 
     /// Takes all that remains of the current run, and returns it as a block.

@@ -5,6 +5,8 @@ use std::cmp::Ordering;
 use fift_vm::Rounding::{self, Ceiling, Floor, Nearest};
 use fift_vm::{Dividend, Int, Value};
 
+use crate::block::Operator::*;
+use crate::block::Shortcut::{Binary, Constant, Unary};
 use crate::interpreter::mismatch;
 use crate::{Error, Interpreter, Result, Word};
 
@@ -12,26 +14,28 @@ const MAX_SHIFT: usize = 256;
 const MAX_WIDTH: usize = 1023;
 
 pub(crate) static WORDS: &[Word] = &[
-    Word::new("0", "-- 0", "Zero.", |f| f.give(0)),
-    Word::new("1", "-- 1", "One.", |f| f.give(1)),
-    Word::new("2", "-- 2", "Two.", |f| f.give(2)),
-    Word::new("-1", "-- -1", "Minus one.", |f| f.give(-1)),
-    Word::new("false", "-- 0", "The false flag.", |f| f.give(false)),
-    Word::new("true", "-- -1", "The true flag.", |f| f.give(true)),
-    Word::new("+", "x y -- x+y", "Adds.", |f| binary(f, |x, y| x + y)),
-    Word::new("-", "x y -- x-y", "Subtracts.", |f| binary(f, |x, y| x - y)),
-    Word::new("*", "x y -- x*y", "Multiplies.", |f| binary(f, |x, y| x * y)),
+    Word::new("0", "-- 0", "Zero.", |f| f.give(0)).fast(Constant(0)),
+    Word::new("1", "-- 1", "One.", |f| f.give(1)).fast(Constant(1)),
+    Word::new("2", "-- 2", "Two.", |f| f.give(2)).fast(Constant(2)),
+    Word::new("-1", "-- -1", "Minus one.", |f| f.give(-1)).fast(Constant(-1)),
+    Word::new("false", "-- 0", "The false flag.", |f| f.give(false)).fast(Constant(0)),
+    Word::new("true", "-- -1", "The true flag.", |f| f.give(true)).fast(Constant(-1)),
+    Word::new("+", "x y -- x+y", "Adds.", |f| binary(f, |x, y| x + y)).fast(Binary(Add)),
+    Word::new("-", "x y -- x-y", "Subtracts.", |f| binary(f, |x, y| x - y)).fast(Binary(Subtract)),
+    Word::new("*", "x y -- x*y", "Multiplies.", |f| binary(f, |x, y| x * y)).fast(Binary(Multiply)),
     Word::new("negate", "x -- -x", "Changes the sign.", |f| unary(f, |x| -x)),
-    Word::new("1+", "x -- x+1", "Adds 1.", |f| unary(f, |x| x + &1.into())),
-    Word::new("1-", "x -- x-1", "Subtracts 1.", |f| unary(f, |x| x - &1.into())),
-    Word::new("2+", "x -- x+2", "Adds 2.", |f| unary(f, |x| x + &2.into())),
-    Word::new("2-", "x -- x-2", "Subtracts 2.", |f| unary(f, |x| x - &2.into())),
-    Word::new("2*", "x -- 2x", "Doubles.", |f| unary(f, |x| x + x)),
-    Word::new("2/", "x -- q", "Halves, rounding down.", |f| unary(f, |x| x >> 1)),
-    Word::new("/", "x y -- q", "Divides, rounding down.", |f| divide(f, single, Floor, Keep::Quotient)),
+    Word::new("1+", "x -- x+1", "Adds 1.", |f| unary(f, |x| x + &1.into())).fast(Unary(Add, 1)),
+    Word::new("1-", "x -- x-1", "Subtracts 1.", |f| unary(f, |x| x - &1.into())).fast(Unary(Subtract, 1)),
+    Word::new("2+", "x -- x+2", "Adds 2.", |f| unary(f, |x| x + &2.into())).fast(Unary(Add, 2)),
+    Word::new("2-", "x -- x-2", "Subtracts 2.", |f| unary(f, |x| x - &2.into())).fast(Unary(Subtract, 2)),
+    Word::new("2*", "x -- 2x", "Doubles.", |f| unary(f, |x| x + x)).fast(Unary(Multiply, 2)),
+    Word::new("2/", "x -- q", "Halves, rounding down.", |f| unary(f, |x| x >> 1)).fast(Unary(ShiftRight, 1)),
+    Word::new("/", "x y -- q", "Divides, rounding down.", |f| divide(f, single, Floor, Keep::Quotient))
+        .fast(Binary(Divide)),
     Word::new("/c", "x y -- q", "Divides, rounding up.", |f| divide(f, single, Ceiling, Keep::Quotient)),
     Word::new("/r", "x y -- q", "Divides, rounding to nearest.", |f| divide(f, single, Nearest, Keep::Quotient)),
-    Word::new("mod", "x y -- r", "The remainder of `/`.", |f| divide(f, single, Floor, Keep::Remainder)),
+    Word::new("mod", "x y -- r", "The remainder of `/`.", |f| divide(f, single, Floor, Keep::Remainder))
+        .fast(Binary(Remainder)),
     Word::new("cmod", "x y -- r", "The remainder of `/c`.", |f| divide(f, single, Ceiling, Keep::Remainder)),
     Word::new("rmod", "x y -- r", "The remainder of `/r`.", |f| divide(f, single, Nearest, Keep::Remainder)),
     Word::new("/mod", "x y -- q r", "Both `/` and `mod`.", |f| divide(f, single, Floor, Keep::Both)),
@@ -52,7 +56,8 @@ pub(crate) static WORDS: &[Word] = &[
         let shift = f.pop_size(MAX_SHIFT)?;
         unary(f, |x| x << shift)
     }),
-    Word::new(">>", "x n -- q", "Divides by 2^n, rounding down.", |f| shift_right(f, single, Floor)),
+    Word::new(">>", "x n -- q", "Divides by 2^n, rounding down.", |f| shift_right(f, single, Floor))
+        .fast(Binary(ShiftRight)),
     Word::new(">>c", "x n -- q", "Divides by 2^n, rounding up.", |f| shift_right(f, single, Ceiling)),
     Word::new(">>r", "x n -- q", "Divides by 2^n, rounding to nearest.", |f| shift_right(f, single, Nearest)),
     Word::new("*>>", "x y n -- q", "x*y/2^n, rounded down.", |f| shift_right(f, product, Floor)),
@@ -77,23 +82,25 @@ pub(crate) static WORDS: &[Word] = &[
         let shift = f.pop_size(MAX_SHIFT)?;
         unary(f, |x| Dividend::from(x).divide_by_power_of_two(shift, Floor).1)
     }),
-    Word::new("not", "x -- -1-x", "Inverts every bit.", |f| unary(f, |x| !x)),
-    Word::new("and", "x y -- z", "Bitwise and.", |f| binary(f, |x, y| x & y)),
-    Word::new("or", "x y -- z", "Bitwise or.", |f| binary(f, |x, y| x | y)),
-    Word::new("xor", "x y -- z", "Bitwise exclusive or.", |f| binary(f, |x, y| x ^ y)),
+    Word::new("not", "x -- -1-x", "Inverts every bit.", |f| unary(f, |x| !x)).fast(Unary(Xor, -1)),
+    Word::new("and", "x y -- z", "Bitwise and.", |f| binary(f, |x, y| x & y)).fast(Binary(And)),
+    Word::new("or", "x y -- z", "Bitwise or.", |f| binary(f, |x, y| x | y)).fast(Binary(Or)),
+    Word::new("xor", "x y -- z", "Bitwise exclusive or.", |f| binary(f, |x, y| x ^ y)).fast(Binary(Xor)),
     Word::new("cmp", "x y -- z", "-1, 0 or 1 as x is below, equal to or above y.", |f| compare(f, |order| order as i8)),
-    Word::new("=", "x y -- ?", "Whether two integers are equal.", |f| compare(f, Ordering::is_eq)),
-    Word::new("<>", "x y -- ?", "Whether two integers differ.", |f| compare(f, Ordering::is_ne)),
-    Word::new("<", "x y -- ?", "Whether x is below y.", |f| compare(f, Ordering::is_lt)),
-    Word::new("<=", "x y -- ?", "Whether x is at most y.", |f| compare(f, Ordering::is_le)),
-    Word::new(">", "x y -- ?", "Whether x is above y.", |f| compare(f, Ordering::is_gt)),
-    Word::new(">=", "x y -- ?", "Whether x is at least y.", |f| compare(f, Ordering::is_ge)),
+    Word::new("=", "x y -- ?", "Whether two integers are equal.", |f| compare(f, Ordering::is_eq)).fast(Binary(Equal)),
+    Word::new("<>", "x y -- ?", "Whether two integers differ.", |f| compare(f, Ordering::is_ne)).fast(Binary(NotEqual)),
+    Word::new("<", "x y -- ?", "Whether x is below y.", |f| compare(f, Ordering::is_lt)).fast(Binary(Less)),
+    Word::new("<=", "x y -- ?", "Whether x is at most y.", |f| compare(f, Ordering::is_le)).fast(Binary(AtMost)),
+    Word::new(">", "x y -- ?", "Whether x is above y.", |f| compare(f, Ordering::is_gt)).fast(Binary(Greater)),
+    Word::new(">=", "x y -- ?", "Whether x is at least y.", |f| compare(f, Ordering::is_ge)).fast(Binary(AtLeast)),
     Word::new("sgn", "x -- y", "-1, 0 or 1: the sign of x.", |f| compare_with_zero(f, |order| order as i8)),
-    Word::new("0=", "x -- ?", "Whether x is 0.", |f| compare_with_zero(f, Ordering::is_eq)),
-    Word::new("0<>", "x -- ?", "Whether x is not 0.", |f| compare_with_zero(f, Ordering::is_ne)),
-    Word::new("0<", "x -- ?", "Whether x is negative.", |f| compare_with_zero(f, Ordering::is_lt)),
+    Word::new("0=", "x -- ?", "Whether x is 0.", |f| compare_with_zero(f, Ordering::is_eq)).fast(Unary(Equal, 0)),
+    Word::new("0<>", "x -- ?", "Whether x is not 0.", |f| compare_with_zero(f, Ordering::is_ne))
+        .fast(Unary(NotEqual, 0)),
+    Word::new("0<", "x -- ?", "Whether x is negative.", |f| compare_with_zero(f, Ordering::is_lt)).fast(Unary(Less, 0)),
     Word::new("0<=", "x -- ?", "Whether x is at most 0.", |f| compare_with_zero(f, Ordering::is_le)),
-    Word::new("0>", "x -- ?", "Whether x is positive.", |f| compare_with_zero(f, Ordering::is_gt)),
+    Word::new("0>", "x -- ?", "Whether x is positive.", |f| compare_with_zero(f, Ordering::is_gt))
+        .fast(Unary(Greater, 0)),
     Word::new("0>=", "x -- ?", "Whether x is at least 0.", |f| compare_with_zero(f, Ordering::is_ge)),
     Word::new("fits", "x n -- ?", "Whether n bits hold x with a sign.", |f| fits(f, true)),
     Word::new("ufits", "x n -- ?", "Whether n bits hold x without a sign.", |f| fits(f, false)),

@@ -1,5 +1,6 @@
 //! Running blocks: conditions, loops, continuations, and stopping.
 
+use crate::block::Shortcut;
 use crate::interpreter::Frame;
 use crate::{Error, ErrorKind, Interpreter, Result, Word, value};
 
@@ -56,34 +57,34 @@ pub(crate) const NOP: Word = Word::new("nop", "--", "Does nothing.", |_| Ok(()))
 pub(crate) const IF: Word = Word::tail("if", "x e --", "Runs e if x is not 0.", |f| {
     let block = f.pop_block()?;
     Ok(f.pop_bool()?.then_some(block))
-});
+})
+.fast(Shortcut::If(true));
 
 pub(crate) const IFNOT: Word = Word::tail("ifnot", "x e --", "Runs e if x is 0.", |f| {
     let block = f.pop_block()?;
     Ok((!f.pop_bool()?).then_some(block))
-});
+})
+.fast(Shortcut::If(false));
 
 pub(crate) const COND: Word = Word::tail("cond", "x e e' --", "Runs e if x is not 0, and otherwise e'.", |f| {
     let (otherwise, block) = (f.pop_block()?, f.pop_block()?);
     Ok(Some(if f.pop_bool()? { block } else { otherwise }))
-});
+})
+.fast(Shortcut::Cond);
 
 pub(crate) const WHILE: Word =
     Word::tail("while", "e e' --", "Runs e, and while it leaves true, e' and e again.", |f| {
         let (body, condition) = (f.pop_block()?, f.pop_block()?);
         f.push_frame(Frame::While { condition, body, tested: false }).map(|()| None)
-    });
+    })
+    .fast(Shortcut::While);
 
 pub(crate) const UNTIL: Word = Word::tail("until", "e --", "Runs e until it leaves true.", |f| {
     let body = f.pop_block()?;
     f.push_frame(Frame::Until { body: body.clone() })?;
     Ok(Some(body))
-});
-
-/// The dictionary's own `nop`, which `'nop` must be identical to.
-pub(crate) fn nop() -> &'static Word {
-    &WORDS[0]
-}
+})
+.fast(Shortcut::Until);
 
 /// Pops how many times something is to be done.
 pub(crate) fn pop_repeats(f: &mut Interpreter) -> Result<usize> {

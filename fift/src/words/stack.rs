@@ -1,15 +1,16 @@
 //! Rearranging the stack.
 
+use crate::block::Shortcut;
 use crate::{Block, Interpreter, Result, Word};
 
 /// The deepest position that a word can name.
 pub(crate) const MAX_INDEX: usize = 255;
 
 pub(crate) static WORDS: &[Word] = &[
-    Word::new("drop", "x --", "Removes the top value.", |f| remove(f, 1)),
+    Word::new("drop", "x --", "Removes the top value.", |f| remove(f, 1)).fast(Shortcut::Drop),
     Word::new("2drop", "x y --", "Removes the top two values.", |f| remove(f, 2)),
     Word::new("nip", "x y -- y", "Removes the second value.", |f| pop_into(f, 1)),
-    Word::new("dup", "x -- x x", "Copies the top value.", |f| copy(f, 0)),
+    Word::new("dup", "x -- x x", "Copies the top value.", |f| copy(f, 0)).fast(Shortcut::Copy(0)),
     Word::new("?dup", "x -- x x or 0", "Copies an integer unless it is 0.", |f| {
         let number = f.pop_finite()?;
         if !number.is_zero() {
@@ -17,10 +18,10 @@ pub(crate) static WORDS: &[Word] = &[
         }
         f.give(number)
     }),
-    Word::new("over", "x y -- x y x", "Copies the second value.", |f| copy(f, 1)),
+    Word::new("over", "x y -- x y x", "Copies the second value.", |f| copy(f, 1)).fast(Shortcut::Copy(1)),
     Word::new("2dup", "x y -- x y x y", "Copies the top two values.", |f| copy(f, 1).and_then(|()| copy(f, 1))),
     Word::new("2over", "x y z w -- x y z w x y", "Copies the second pair.", |f| copy(f, 3).and_then(|()| copy(f, 3))),
-    Word::new("swap", "x y -- y x", "Exchanges the top two values.", |f| exchange(f, 0, 1)),
+    Word::new("swap", "x y -- y x", "Exchanges the top two values.", |f| exchange(f, 0, 1)).fast(Shortcut::Swap),
     Word::new("2swap", "x y z w -- z w x y", "Exchanges the top two pairs.", |f| {
         exchange(f, 1, 3).and_then(|()| exchange(f, 0, 2))
     }),
@@ -29,7 +30,8 @@ pub(crate) static WORDS: &[Word] = &[
     }),
     Word::new("rot", "x y z -- y z x", "Brings the third value to the top.", |f| {
         exchange(f, 1, 2).and_then(|()| exchange(f, 0, 1))
-    }),
+    })
+    .fast(Shortcut::Rot),
     Word::new("-rot", "x y z -- z x y", "Puts the top value third.", |f| {
         exchange(f, 0, 2).and_then(|()| exchange(f, 0, 1))
     }),
@@ -61,7 +63,7 @@ pub(crate) static WORDS: &[Word] = &[
     Word::new("<xchg>", "n m -- e", "Makes a block that exchanges the values n and m places down.", |f| {
         let (i, j) = (f.pop_size(MAX_INDEX)?, f.pop_size(MAX_INDEX)?);
         f.give(if i.max(j) == 0 {
-            Block::from(super::control::nop())
+            Block::from(&super::control::NOP)
         } else {
             Block::from_fn(move |f| exchange(f, i, j))
         })

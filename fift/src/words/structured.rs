@@ -5,7 +5,6 @@ use std::mem;
 use super::compiler::{close_block, open_block};
 use super::control::{COND, IF, IFNOT, UNTIL, WHILE};
 use super::defining::{ACTIVE, CREATE, declare_recursive};
-use crate::block::Op;
 use crate::interpreter::Frame;
 use crate::{Block, Error, Interpreter, Result, Variable, Word};
 
@@ -177,5 +176,5 @@ fn conditional(arms: Vec<Arm>, otherwise: Block) -> Block {
 }
 
 fn apply<const N: usize>(blocks: [Block; N], word: &'static Word) -> Block {
-    Block::of(blocks.into_iter().map(|block| Op::Push(block.into())).chain([Op::Word(word)]).collect())
+    Block::with_arguments(blocks.into_iter().map(Into::into).collect(), &Block::from(word))
 }

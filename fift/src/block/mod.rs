@@ -1,13 +1,18 @@
 //! Compiled code: what `{ }` makes and `execute` runs.
 
+mod compile;
+mod shortcut;
+
 use std::mem;
 use std::rc::Rc;
 
 use fift_vm::Value;
 
+pub(crate) use shortcut::{Operator, Shortcut};
+
 use crate::interpreter::Frame;
 use crate::word::{Closure, Family};
-use crate::words::control::nop;
+use crate::words::control::NOP;
 use crate::{Interpreter, Position, Result, Word};
 
 /// Something that can be executed: a compiled `{ }`, a word's definition or a captured continuation.
@@ -19,6 +24,8 @@ struct Code {
     ops: Vec<Op>,
     /// Where each op was written. Shorter than `ops` for code that has no source.
     positions: Vec<Position>,
+    /// Jumps may land on the ops below this index and just after them, so those are never merged with later ones.
+    settled: usize,
 }
 
 /// One step of a block. A dictionary entry is one, too.
@@ -31,13 +38,48 @@ pub(crate) enum Op {
     Call(Block),
     /// Continues what `call/cc` captured.
     Resume(Rc<Captured>),
+
+    // The rest occur only inside blocks. Each `word` is the one whose shortcut this is.
+    Copy {
+        depth: u8,
+        word: &'static Word,
+    },
+    Drop {
+        word: &'static Word,
+    },
+    Swap {
+        word: &'static Word,
+    },
+    Rot {
+        word: &'static Word,
+    },
+    Binary {
+        operator: Operator,
+        word: &'static Word,
+    },
+    Unary {
+        operator: Operator,
+        operand: i64,
+        word: &'static Word,
+    },
+    /// A constant, and the binary word after it.
+    WithConstant {
+        operator: Operator,
+        operand: i64,
+        word: &'static Word,
+    },
+    /// Skips this many ops.
+    Jump(isize),
+    /// Pops a flag, and jumps if it is `when`.
+    Branch {
+        when: bool,
+        distance: isize,
+        word: &'static Word,
+    },
 }
 
 /// The frames of a continuation, outermost first.
 pub(crate) struct Captured(pub Vec<Frame>);
-
-/// The most ops in a block that is copied into its callers.
-const MAX_INLINED: usize = 2;
 
 impl Block {
     /// A block that pushes `arguments` and then runs `body`, as `does` makes.
@@ -53,7 +95,7 @@ impl Block {
     }
 
     pub(crate) fn of(ops: Vec<Op>) -> Self {
-        Self(Rc::new(Code { ops, positions: Vec::new() }))
+        Self(Rc::new(Code { ops, positions: Vec::new(), settled: 0 }))
     }
 
     /// Runs `self`, then `next`.
@@ -71,27 +113,17 @@ impl Block {
         self.0.positions.get(index).copied().filter(|position| position.line > 0)
     }
 
-    /// Compiles one more step. A short callee is copied in, unless an error could point into it.
-    pub(crate) fn append(&mut self, op: Op, position: Position) {
-        if matches!(&op, Op::Call(callee) if callee.is_nop()) {
-            return;
-        }
-        let code = Rc::make_mut(&mut self.0);
-        code.positions.resize(code.ops.len(), Position::default());
-        match op {
-            Op::Call(callee) if callee.is_worth_inlining() => code.ops.extend_from_slice(callee.ops()),
-            op => code.ops.push(op),
-        }
-        code.positions.resize(code.ops.len(), position);
-    }
-
     pub(crate) fn is_nop(&self) -> bool {
-        matches!(self.ops(), [Op::Word(word)] if std::ptr::eq(*word, nop()))
+        matches!(self.ops(), [Op::Word(word)] if word.is(&NOP))
     }
 
-    fn is_worth_inlining(&self) -> bool {
-        let vanishes = |(index, op)| matches!(op, &Op::Push(_)) || self.position(index).is_none();
-        self.ops().len() <= MAX_INLINED && self.ops().iter().enumerate().all(vanishes)
+    /// Whether nothing is left to do from op `next` on.
+    pub(crate) fn is_finished_at(&self, mut next: usize) -> bool {
+        // An unconditional jump always goes forward.
+        while let Some(Op::Jump(distance)) = self.ops().get(next) {
+            next = (next + 1).wrapping_add_signed(*distance);
+        }
+        next == self.ops().len()
     }
 
     /// The dictionary entry that this block stands for, if it was made from one.
@@ -105,7 +137,7 @@ impl Block {
     /// Whether both are the same definition, as `eq?` sees it.
     pub(crate) fn is(&self, other: &Block) -> bool {
         match (self.clone().into_op(), other.clone().into_op()) {
-            (Op::Word(a), Op::Word(b)) => std::ptr::eq(a, b),
+            (Op::Word(a), Op::Word(b)) => a.is(b),
             (Op::Member(a, i), Op::Member(b, j)) => std::ptr::eq(a, b) && i == j,
             (Op::Closure(a), Op::Closure(b)) => Rc::ptr_eq(&a, &b),
             _ => Rc::ptr_eq(&self.0, &other.0),
@@ -114,6 +146,22 @@ impl Block {
 }
 
 impl Op {
+    /// The native word that this op stands for.
+    pub fn word(&self) -> Option<&'static Word> {
+        match *self {
+            Op::Word(word)
+            | Op::Copy { word, .. }
+            | Op::Drop { word }
+            | Op::Swap { word }
+            | Op::Rot { word }
+            | Op::Binary { word, .. }
+            | Op::Unary { word, .. }
+            | Op::WithConstant { word, .. }
+            | Op::Branch { word, .. } => Some(word),
+            _ => None,
+        }
+    }
+
     pub fn into_block(self) -> Block {
         match self {
             Op::Call(block) => block,
