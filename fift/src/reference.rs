@@ -52,11 +52,12 @@ fn comments(source: &str) -> impl Iterator<Item = Description> {
 
 /// The first embedded library that defines `name`, and an interpreter that has loaded it.
 pub(crate) fn library_of(name: &str) -> Option<(&'static str, Interpreter)> {
+    let knows = |f: &Interpreter| f.is_defined(name) || f.find_prefix_of(name.as_bytes()).is_some();
     let mut scratch = Interpreter::bare();
-    if scratch.is_defined(name) {
+    if knows(&scratch) {
         return None;
     }
-    let defines = |library: &&str| scratch.include(library).is_ok() && scratch.is_defined(name);
+    let defines = |library: &&str| scratch.include(library).is_ok() && knows(&scratch);
     let library = fift_lib::LIBRARIES.iter().map(|(library, _)| *library).find(defines)?;
     Some((library, scratch))
 }

@@ -174,7 +174,7 @@ impl Interpreter {
     }
 
     /// The longest prefix word that `token` starts with, and its length.
-    pub(super) fn find_prefix_of(&self, token: &[u8]) -> Option<(usize, Entry)> {
+    pub(crate) fn find_prefix_of(&self, token: &[u8]) -> Option<(usize, Entry)> {
         let longest = |list: &Wordlist| list.longest_prefix(token).map(|(length, entry)| (length, entry.clone()));
         let found = self.namespaces.search_order().filter_map(|namespace| with_words(namespace, longest));
         found.reduce(|best, next| if next.0 > best.0 { next } else { best })

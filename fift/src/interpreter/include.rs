@@ -13,6 +13,9 @@ use crate::source::{Origin, Source};
 use crate::words::structured;
 use crate::{Error, Interpreter, Result, text};
 
+/// How far back to look for a source that has been read before.
+const RECENT_SOURCES: usize = 64;
+
 impl Interpreter {
     /// Adds a folder for `include` to search. A library found there is used in place of the embedded one.
     pub fn add_include_path(&mut self, folder: impl Into<PathBuf>) {
@@ -64,7 +67,8 @@ impl Interpreter {
     pub(crate) fn enter_source(&mut self, source: Source) -> Result<()> {
         self.limits.check(Limit::Includes, self.input.depth)?;
         // A file that is included many times is kept once.
-        let index = self.sources.iter().position(|known| *known == source).unwrap_or_else(|| {
+        let mut recent = (0..self.sources.len()).rev().take(RECENT_SOURCES);
+        let index = recent.find(|&index| self.sources[index] == source).unwrap_or_else(|| {
             self.sources.push(source);
             self.sources.len() - 1
         });

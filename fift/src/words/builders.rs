@@ -89,7 +89,7 @@ fn store(
     write: impl FnOnce(&mut Builder) -> std::result::Result<&mut Builder, Exception>,
 ) -> Result<()> {
     let overflow = |unit: &str, added: usize, held: usize, most: usize| {
-        Error::new(format!("cell overflow: cannot add {added} to the {held} {unit} of a builder, which holds {most}"))
+        Error::new(format!("cell overflow: {added} more {unit} do not fit after {held}; the most is {most}"))
     };
     if !builder.has_room(bits, 0) {
         return Err(overflow("bits", bits, builder.bit_len(), Cell::MAX_BITS));

@@ -108,7 +108,7 @@ fn sizes(f: &mut Interpreter) -> Result<()> {
 fn underflow(slice: &Slice, bits: usize, refs: usize) -> Error {
     let (unit, wanted, held) =
         if bits > slice.bit_len() { ("bits", bits, slice.bit_len()) } else { ("references", refs, slice.ref_count()) };
-    Error::new(format!("cell underflow: cannot read {wanted} from the {held} {unit} left in a slice"))
+    Error::new(format!("cell underflow: cannot read {wanted} {unit} when {held} are left"))
 }
 
 /// Reads an integer, and gives the sizes if the slice is too short.
