@@ -41,3 +41,11 @@ pub use memory::CountingAllocator;
 pub use source::{Location, Position};
 pub use value::Variable;
 pub use word::Word;
+
+/// Fift's notations, for programs that take them on their command line.
+#[doc(hidden)]
+pub mod literals {
+    pub use crate::number::parse_integer as integer;
+    pub use crate::words::addresses::parse as address;
+    pub use crate::words::parsing::hex_slice;
+}

@@ -39,7 +39,7 @@ pub(crate) fn parse(text: &[u8]) -> Result<Number, NotANumber> {
 }
 
 /// Reads text that must be one integer.
-pub(crate) fn parse_integer(text: &[u8]) -> Option<Int> {
+pub fn parse_integer(text: &[u8]) -> Option<Int> {
     integer(str::from_utf8(text).ok()?).ok()
 }
 

@@ -32,6 +32,9 @@ mod words;
 use std::path::Path;
 use std::process::ExitCode;
 
+#[doc(hidden)]
+pub use session::meaning::of_exception as exception_meaning;
+
 /// Runs the `*.test.fif` files below `folder` as the process's command line asks, which may be that of `cargo test`,
 /// of cargo-nextest or of `cargo fift-test`.
 ///

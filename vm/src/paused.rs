@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::serialize::graph;
-use crate::{Outcome, Tuple, Value};
+use crate::{Cell, Dialect, Outcome, Tuple, Value};
 
 const MAGIC: &[u8] = b"fift-test paused run\n";
 const FORMAT_VERSION: u32 = 1;
@@ -30,6 +30,8 @@ pub struct Paused {
     pub(crate) steps: u64,
     pub(crate) gas_used: u64,
     pub(crate) stack: Tuple,
+    pub(crate) data: Cell,
+    pub(crate) dialect: Dialect,
 }
 
 /// How far a resumed run came.
@@ -74,6 +76,16 @@ impl Paused {
     /// The stack, top last. Inside RUNVM it is the child's.
     pub fn stack(&self) -> &[Value] {
         &self.stack
+    }
+
+    /// The contract's storage, in c4. Inside RUNVM it is the child's.
+    pub fn data(&self) -> &Cell {
+        &self.data
+    }
+
+    /// Which instructions the run accepts.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
     }
 
     /// The run as bytes that every later release can read.

@@ -48,7 +48,7 @@ pub(crate) fn pack(f: &mut Interpreter) -> Result<Vec<u8>> {
 }
 
 /// The workchain, account and flags of an address in either form.
-pub(crate) fn parse(text: &[u8]) -> Option<(i32, Int, u8)> {
+pub fn parse(text: &[u8]) -> Option<(i32, Int, u8)> {
     let account = |bytes: &[u8]| <&[u8; 32]>::try_from(bytes).ok().map(Int::from);
     if let Some((workchain, digits)) = str::from_utf8(text).ok()?.split_once(':') {
         let is_plain = |number: &i32| *number != i32::MIN && number.to_string() == workchain;

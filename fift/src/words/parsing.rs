@@ -179,7 +179,8 @@ fn bad_digit(byte: u8, kind: &str) -> Error {
     Error::new(format!("`{}` is not a {kind} digit", byte.escape_ascii()))
 }
 
-fn hex_slice(text: &[u8]) -> Result<Value> {
+/// The slice that the text inside `x{…}` stands for.
+pub fn hex_slice(text: &[u8]) -> Result<Value> {
     let digits: Vec<u8> = text.iter().copied().filter(|byte| !matches!(byte, b' ' | b'\t')).collect();
     let tagged = digits.ends_with(b"_");
     let mut bytes = vec![0; digits.len().div_ceil(2)];

@@ -1,7 +1,7 @@
 //! What exit codes and action errors mean.
 
 /// Why the machine itself ended a run with `exit_code`.
-pub(super) fn of_exception(exit_code: i32) -> &'static str {
+pub fn of_exception(exit_code: i32) -> &'static str {
     match exit_code {
         2 => "stack underflow: an instruction needs more values than the stack holds",
         3 => "stack overflow",

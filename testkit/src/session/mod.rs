@@ -3,7 +3,7 @@
 mod explain;
 mod loader;
 mod machine;
-mod meaning;
+pub(crate) mod meaning;
 mod steps;
 
 use std::cell::RefCell;

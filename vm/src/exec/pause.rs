@@ -196,8 +196,9 @@ impl Machine {
             accounts: self.accounts.iter().flat_map(|list| list()).collect(),
         };
         let (state, gas_used) = (self.pack(&others), State(self).gas_used());
+        let data = self.registers.c4.clone();
         self.release();
-        Paused { state, steps: self.steps, gas_used, stack: others.stack }
+        Paused { state, steps: self.steps, gas_used, stack: others.stack, data, dialect: self.dialect }
     }
 
     fn restore(&mut self, state: &Tuple) -> Option<()> {

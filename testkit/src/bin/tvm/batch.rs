@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Write};
 use std::process::ExitCode;
 
-use fift_vm::isa::{Dialect, LATEST_VERSION};
+use fift_vm::isa::LATEST_VERSION;
 use fift_vm::{Engine, Outcome, PauseError, Paused, Progress, Run, State};
 
 use crate::Error;
@@ -83,7 +83,7 @@ fn serve_run(engine: &mut Engine, path: Path, request: &Request) -> Result<Strin
     request.fill(&mut run.c7, "c7", json::tuple)?;
     request.fill(&mut run.libraries, "libraries", json::libraries)?;
     request.fill(&mut run.version, "version", version)?;
-    request.fill(&mut run.dialect, "dialect", dialect)?;
+    request.fill(&mut run.dialect, "dialect", |name| json::text(name)?.parse())?;
     request.fill(&mut run.gas_limit, "gas_limit", json::number)?;
     request.fill(&mut run.gas_credit, "gas_credit", json::number)?;
     request.fill(&mut run.selector, "selector", json::flag)?;
@@ -106,12 +106,4 @@ pub fn repeated<T>(request: &Request, mut work: impl FnMut() -> T) -> Result<T, 
 fn version(json: &serde_json::Value) -> Result<u32, String> {
     let version = u32::try_from(json::number(json)?).ok().filter(|&version| version <= LATEST_VERSION);
     version.ok_or_else(|| format!("expected a version from 0 to {LATEST_VERSION}"))
-}
-
-fn dialect(json: &serde_json::Value) -> Result<Dialect, String> {
-    match json::text(json)? {
-        "ton" => Ok(Dialect::Ton),
-        "everscale" => Ok(Dialect::Everscale),
-        other => Err(format!("expected \"ton\" or \"everscale\", found {other:?}")),
-    }
 }

@@ -10,7 +10,7 @@ use base64::engine::general_purpose::STANDARD;
 use cargo_fift_test::load;
 use fift_vm::{Cell, CellKind, boc};
 
-use crate::Error;
+use crate::{Error, files};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -72,8 +72,7 @@ pub fn run(args: &Args) -> Result<ExitCode, Error> {
     let options = if args.checksum { boc::Options::default().with_checksum() } else { boc::Options::default() };
     let converted = |notation: Notation| notation.write(boc::encode_roots(&roots, options));
     match (&args.output, args.to) {
-        (Some(path), notation) => save(path, &converted(notation.unwrap_or_else(|| Notation::of_file(path))))
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))?,
+        (Some(path), notation) => files::save(path, &converted(notation.unwrap_or_else(|| Notation::of_file(path))))?,
         (None, Some(Notation::Binary)) if io::stdout().is_terminal() => {
             return Err("binary would garble the terminal; add --output FILE".into());
         }
@@ -89,18 +88,6 @@ pub fn run(args: &Args) -> Result<ExitCode, Error> {
     }
     out.flush()?;
     Ok(ExitCode::SUCCESS)
-}
-
-/// Replaces a file all at once, since it may be the only copy of the input.
-fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    if !path.is_file() {
-        return std::fs::write(path, bytes);
-    }
-    let path = path.canonicalize()?;
-    let mut copy = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    copy.write_all(bytes)?;
-    copy.as_file().set_permissions(path.metadata()?.permissions())?;
-    copy.persist(&path).map(drop).map_err(|failure| failure.error)
 }
 
 /// Prints a tree. A cell with references is opened only once, and referred to by a number after that.

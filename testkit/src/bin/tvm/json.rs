@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use fift_vm::{Absent, Builder, Cell, Int, Libraries, Outcome, Slice, Tuple, Value, View, boc};
+use fift_vm::{Absent, Builder, Cell, Int, Libraries, Outcome, Paused, Slice, Tuple, Value, View, boc};
 use serde_json::{Map, Value as Json};
 
 /// Shared tuples can make a small stack print at exponential length.
@@ -72,7 +72,7 @@ pub fn tuple(json: &Json) -> Result<Tuple, String> {
 }
 
 /// The parser's own limit on nesting bounds this recursion.
-fn value(json: &Json) -> Result<Value, String> {
+pub fn value(json: &Json) -> Result<Value, String> {
     let content = |bag| cell(bag).map(Slice::new);
     match json {
         Json::Null => Ok(Value::NULL),
@@ -91,7 +91,7 @@ fn value(json: &Json) -> Result<Value, String> {
     }
 }
 
-fn copied(slice: &Slice) -> Builder {
+pub fn copied(slice: &Slice) -> Builder {
     Builder::new().store_slice(slice).expect("a slice fits a cell").clone()
 }
 
@@ -108,6 +108,12 @@ pub fn outcome(outcome: &Outcome) -> Result<String, String> {
         let _ = write!(reply, r#","debug":{}"#, Json::from(outcome.debug_output.as_str()));
     }
     Ok(reply + "}")
+}
+
+/// What is known of a run that has been stopped.
+pub fn paused(paused: &Paused) -> Result<String, String> {
+    let mut reply = format!(r#"{{"paused":true,"gas":{},"steps":{},"stack":"#, paused.gas_used(), paused.steps());
+    write_values(paused.stack(), &mut reply).map(|()| reply + "}")
 }
 
 fn write_values(values: &[Value], out: &mut String) -> Result<(), String> {

@@ -1,9 +1,14 @@
 //! `tvm`: runs and inspects bytecode without any Fift.
 
+mod arguments;
 mod batch;
 mod boc;
 mod disasm;
+mod files;
 mod json;
+mod progress;
+mod resume;
+mod run;
 mod transact;
 
 use std::io;
@@ -18,6 +23,10 @@ type Error = Box<dyn std::error::Error>;
 #[derive(Parser)]
 #[command(name = "tvm", version)]
 enum Command {
+    /// Run code, or one of its get-methods
+    Run(Box<run::Args>),
+    /// Go on with a run that was stopped and saved
+    Resume(resume::Args),
     /// Answer JSON requests on standard input, one a line
     Batch(batch::Args),
     /// Print code as Fift assembly that gives the same hash
@@ -28,6 +37,8 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
+        Command::Run(args) => run::run(&args),
+        Command::Resume(args) => resume::run(&args),
         Command::Batch(args) => batch::run(&args),
         Command::Disasm(args) => disasm::run(&args),
         Command::Boc(args) => boc::run(&args),

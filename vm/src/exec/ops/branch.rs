@@ -1,7 +1,10 @@
 //! Conditional calls, jumps and returns.
 
 use super::jump::{call_ref, jump_ref};
+use std::mem::discriminant;
+
 use super::prelude::*;
+use crate::{Absent, View};
 
 pub(super) const ROWS: &[Instruction] = &[
     op("DC", "IFRET", &[], |vm, _| when(vm, true, Machine::ret)).quick(Quick::IfReturn),
@@ -69,7 +72,14 @@ fn condsel(vm: &mut Machine, _: &Op) -> Step {
 
 fn condselchk(vm: &mut Machine, op: &Op) -> Step {
     vm.stack.require(3)?;
-    let kind = |index| vm.stack.peek(index).map(|value| std::mem::discriminant(&value.view()));
+    let empty = vm.empty_cell.to_slice();
+    let kind = |index| {
+        vm.stack.peek(index).map(|value| match value.as_host() {
+            Some(Absent::Cell) => discriminant(&View::Cell(empty.cell())),
+            Some(Absent::Slice) => discriminant(&View::Slice(&empty)),
+            None => discriminant(&value.view()),
+        })
+    };
     ensure(kind(0) == kind(1), TypeCheck)?;
     condsel(vm, op)
 }

@@ -1,0 +1,124 @@
+//! `tvm run`: one run of a contract's code, in the context that a get-method has.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use cargo_fift_test::load;
+use fift_lang::disasm;
+use fift_vm::transaction::{Account, Block, Config};
+use fift_vm::{Address, Cell, Dialect, Engine, LATEST_VERSION, Run, Value, serialize};
+
+use crate::{Error, arguments, progress};
+
+/// The oldest version that a configuration can have. Older runs get its c7.
+const OLDEST_CONFIG_VERSION: u32 = 9;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The code: a bag of cells, a build artifact or a source
+    code: PathBuf,
+    /// The stack, top last: 7, 0xFF, null, an address, x{HEX}, cell:BAG, slice:BAG, builder:BAG or a JSON list
+    #[arg(value_name = "ARG", allow_negative_numbers = true)]
+    arguments: Vec<String>,
+    /// Call this get-method, by name or number
+    #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
+    method: Option<String>,
+    /// The contract's storage, as a bag of cells [default: an empty cell]
+    #[arg(long, value_name = "FILE")]
+    data: Option<String>,
+    /// Start from this serialized stack (a VmStack), under any arguments
+    #[arg(long, value_name = "FILE")]
+    stack: Option<String>,
+    #[command(flatten)]
+    progress: progress::Options,
+    #[command(flatten)]
+    context: Context,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Context")]
+struct Context {
+    /// The gas that the run may use
+    #[arg(long, value_name = "GAS", default_value_t = 1_000_000)]
+    gas_limit: u64,
+    /// The global version [default: the configuration's]
+    #[arg(long, alias = "version", value_name = "N", value_parser = clap::value_parser!(u32).range(..=LATEST_VERSION as i64))]
+    global_version: Option<u32>,
+    /// Whose instructions to accept: ton or everscale
+    #[arg(long, default_value = "ton")]
+    dialect: Dialect,
+    /// The network's configuration, as a bag of cells [default: mainnet's prices]
+    #[arg(long, value_name = "FILE")]
+    config: Option<String>,
+    /// The contract's address [default: account 0 of the basechain]
+    #[arg(long, allow_hyphen_values = true, value_parser = arguments::address)]
+    address: Option<Address>,
+    /// The contract's balance
+    #[arg(long, value_name = "NANOTONS", default_value_t = 1_000_000_000)]
+    balance: u64,
+    /// The Unix time
+    #[arg(long, value_name = "SECONDS", default_value_t = 1_800_000_000)]
+    now: u32,
+    /// A library that library cells can resolve to. May be repeated
+    #[arg(long = "library", value_name = "FILE")]
+    libraries: Vec<PathBuf>,
+    /// Let every signature check succeed
+    #[arg(long)]
+    ignore_signatures: bool,
+}
+
+impl Context {
+    fn config(&self) -> Result<Config, Error> {
+        let config = match &self.config {
+            Some(source) => Config::parse(&arguments::bag(source)?).map_err(|error| format!("{source}: {error}"))?,
+            None => Config::mainnet(),
+        };
+        Ok(match self.global_version {
+            Some(version) => config.with_version(version.max(OLDEST_CONFIG_VERSION))?,
+            None => config,
+        })
+    }
+
+    fn prepare(&self, code: Cell, data: Cell) -> Result<Run, Error> {
+        let (config, mut block) = (self.config()?, Block::default());
+        (block.now, block.lt, block.ignore_signatures) = (self.now, Block::LT_STEP, self.ignore_signatures);
+        for path in &self.libraries {
+            block.libraries.insert(&load::code(path, &load::Options::default())?.code);
+        }
+        let (address, coins) = (self.address.unwrap_or_default(), self.balance.into());
+        // The account only gives c7, so that code and data which no account could hold still run.
+        let account = Account::active(address, Cell::default(), Cell::default(), coins, &config, &block)?;
+        let mut run = account.in_context(Run::new(code), &config, &block);
+        run.version = self.global_version.unwrap_or(run.version);
+        (run.data, run.gas_limit, run.dialect, run.debug) = (data, self.gas_limit, self.dialect, true);
+        Ok(run)
+    }
+}
+
+impl Args {
+    fn initial_stack(&self, names: &load::Names) -> Result<Vec<Value>, Error> {
+        let mut stack = Vec::new();
+        if let Some(source) = &self.stack {
+            let saved = serialize::stack_from_cell(&arguments::bag(source)?);
+            stack = saved.map_err(|cause| format!("{source}: this is not a serialized stack ({cause})"))?;
+        }
+        for argument in &self.arguments {
+            stack.push(arguments::value(argument).map_err(|cause| format!("argument `{argument}`: {cause}"))?);
+        }
+        if let Some(method) = &self.method {
+            let declared = || names.methods.iter().find(|(_, name)| *name == method).map(|(id, _)| *id);
+            stack.push(method.parse().ok().or_else(declared).unwrap_or_else(|| disasm::method_id(method)).into());
+        }
+        Ok(stack)
+    }
+}
+
+pub fn run(args: &Args) -> Result<ExitCode, Error> {
+    let contract = load::code(&args.code, &load::Options::default())?;
+    let data = args.data.as_deref().map(arguments::bag).transpose()?.unwrap_or_default();
+    let mut run = args.context.prepare(contract.code.clone(), data)?;
+    run.stack = args.initial_stack(&contract.names)?;
+    let mut engine = Engine::new();
+    let start = engine.start(run);
+    args.progress.advance(&mut engine, &start, Some(&contract))
+}
