@@ -71,7 +71,7 @@ impl Dump {
             match pair {
                 (Operand::Stack(_), Argument::Number(index)) => operands.push(format!("s{index}")),
                 (Operand::Control(_), Argument::Number(index)) => operands.push(format!("c{index}")),
-                (_, Argument::Number(number)) => operands.push(number.to_string()),
+                (_, Argument::Number(number)) => operands.push(logged_number(mnemonic, *number).to_string()),
                 (_, Argument::Int(int)) => operands.push(int.to_string()),
                 (Operand::Ref(_), _) if SILENT_REFERENCES.contains(&mnemonic) || is_dictionary(decoded) => {}
                 (_, Argument::Cell(cell)) => operands.push(format!("({})", value::hex(cell.hash(), true))),
@@ -108,6 +108,16 @@ impl Dump {
             _ => {}
         }
         if name_first { format!("{name} {}", operands.join(", ")) } else { format!("{} {name}", operands.join(" ")) }
+    }
+}
+
+/// The log shows a few operands otherwise than assembly takes them.
+fn logged_number(mnemonic: &str, number: i32) -> i32 {
+    match (mnemonic, number) {
+        ("SETCONTCTRMANY", mask) => mask + 1,
+        ("CALLCCARGS", -1) => 15,
+        ("HASHEXT" | "HASHEXTR" | "HASHEXTA" | "HASHEXTAR", 255) => -1,
+        _ => number,
     }
 }
 

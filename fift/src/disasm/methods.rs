@@ -25,7 +25,7 @@ const WELL_KNOWN: &str = "seqno get_public_key get_subwallet_id is_plugin_instal
     get_order_data get_order_estimate get_pool_data get_reserves get_nominator_data list_nominators active_election_id \
     participant_list participant_list_extended participates_in compute_returned_stake past_election_ids past_elections \
     list_proposals get_proposal get_vesting_data get_lockup_data get_owner get_balance get_version get_id get_counter \
-    owner balance counter version supported_interfaces get_abi_ipfs lazy_deployment_completed";
+    owner balance counter supported_interfaces get_abi_ipfs lazy_deployment_completed";
 
 /// The id that compilers give the get-method called `name`.
 pub fn method_id(name: &str) -> i32 {
