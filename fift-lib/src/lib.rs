@@ -20,7 +20,8 @@ pub static LIBRARIES: &[(&str, &str)] = libraries![
     "Everscale.fif",
     "Disasm.fif",
     "Stack.fif",
-    "Lisp.fif"
+    "Lisp.fif",
+    "Test.fif",
 ];
 
 /// The text of the library with this file name.

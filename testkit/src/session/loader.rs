@@ -45,15 +45,24 @@ impl Loader {
         Self { folder: files::folder_of(test_file).to_owned(), options, loaded, inputs, replacer: None }
     }
 
-    /// Loads `name` from the test file's folder, or else from the first include path that has it.
-    pub(crate) fn load(&mut self, name: &str) -> Result<Rc<load::Contract>, String> {
+    /// Finds `name` in the test file's folder, or else in the first include path that has it.
+    fn find(&mut self, name: &str) -> PathBuf {
         let beside = self.folder.join(name);
         let mut candidates =
             [beside.clone()].into_iter().chain(self.options.include_paths.iter().map(|path| path.join(name)));
         let path =
             files::shorten(&candidates.find(|path| load::split_contract_name(path).0.exists()).unwrap_or(beside));
         self.inputs.insert(load::split_contract_name(&path).0);
+        path
+    }
 
+    /// Loads a bag of cells that need not be code.
+    pub(crate) fn load_cell(&mut self, name: &str) -> Result<Cell, String> {
+        load::cell(&self.find(name)).map_err(|error| error.to_string())
+    }
+
+    pub(crate) fn load(&mut self, name: &str) -> Result<Rc<load::Contract>, String> {
+        let path = self.find(name);
         let mut head = Vec::new();
         if path.is_file() {
             // If it cannot be read, the loader says why.

@@ -103,6 +103,7 @@ impl Worker {
         // `<{` opens the assembler's namespace when it runs, which is too late for the body of a test.
         fift.search_last("Asm")?;
         words::define(&mut fift, &session);
+        fift.include("Test.fif")?;
 
         // These come last, since they are for the user's code alone.
         *fift.limits_mut() = settings.limits.of_interpreter();

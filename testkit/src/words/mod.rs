@@ -16,6 +16,7 @@ pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
     for words in [declare::WORDS, run::WORDS, expect::WORDS] {
         define_all(fift, session, words);
     }
+    crate::chain::words::define(fift, session);
 }
 
 /// A word that works on the session, and runs no Fift code while it does.

@@ -1,0 +1,74 @@
+//! Words for the time, the network's settings and the chain as a whole.
+
+use std::rc::Rc;
+
+use fift_lang::{Error, Interpreter, Result};
+use fift_vm::isa::LATEST_VERSION;
+use fift_vm::transaction::{self, Config};
+use fift_vm::{Builder, Value};
+
+use super::{TestWord, expected, failed, give, pop_cell_or_file, pop_object, pop_u32, word};
+use crate::chain::read_config;
+use crate::session::Session;
+
+/// The first byte of a library cell.
+const LIBRARY_TAG: u64 = 2;
+
+pub(super) const WORDS: &[TestWord] = &[
+    word("now", "-- n", "The chain's Unix time.", |fift, session| give(fift, session.state.chain.block.now)),
+    word("set-now", "n --", "Sets the chain's Unix time.", |fift, session| {
+        pop_u32(fift).map(|now| session.state.chain.block.now = now)
+    }),
+    word("advance", "n --", "Moves the chain's time on by this many seconds.", |fift, session| {
+        let now = &mut session.state.chain.block.now;
+        fift.pop_range(0..=(u32::MAX - *now).into()).map(|seconds| *now += seconds as u32)
+    }),
+    word("set-seed", "n --", "Sets the random seed of blocks.", |fift, session| {
+        let seed = fift.pop_int()?;
+        session.state.chain.block.seed =
+            seed.to_hash().ok_or_else(|| expected("a seed from 0 to 2^256 - 1", &seed.into()))?;
+        Ok(())
+    }),
+    word("set-workchain", "n --", "Sets where `treasury`, `deploy` and `address-of` put accounts.", |fift, session| {
+        fift.pop_range(i8::MIN.into()..=i8::MAX.into())
+            .map(|workchain| session.state.chain.workchain = workchain as i32)
+    }),
+    word("check-signatures", "? --", "With false, every signature check succeeds.", |fift, session| {
+        fift.pop_bool().map(|checked| session.state.chain.block.ignore_signatures = !checked)
+    }),
+    word("add-library", "c -- c'", "Publishes a library, and gives the library cell that stands for it.", add_library),
+    word("set-version", "n --", "Sets the global version.", |fift, session| {
+        let version = fift.pop_range(0..=LATEST_VERSION.into())? as u32;
+        configure(session, |config| config.with_version(version))
+    }),
+    word("set-config", "S or c --", "Replaces the network's configuration, its version included.", |fift, session| {
+        let (cell, origin) = pop_cell_or_file(fift, session)?;
+        configure(session, |_| read_config(&cell)).map_err(|error| Error::new(format!("{origin}: {}", error.message())))
+    }),
+    word("set-config-param", "c n --", "Adds or replaces one parameter of the configuration.", |fift, session| {
+        let (number, value) = (fift.pop_range(i32::MIN.into()..=i32::MAX.into())? as i32, fift.pop_cell()?);
+        configure(session, |config| config.with_parameter(number, &value))
+    }),
+    word("save-chain", "-- state", "The whole chain as one value, in constant time.", |fift, session| {
+        give(fift, Value::host(session.state.chain.clone()))
+    }),
+    word("restore-chain", "state --", "Goes back to a saved chain, in constant time.", |fift, session| {
+        pop_object(fift, "a chain from `save-chain`").map(|chain| session.state.chain = chain)
+    }),
+];
+
+fn configure(
+    session: &mut Session,
+    change: impl FnOnce(&Config) -> std::result::Result<Config, transaction::Error>,
+) -> Result<()> {
+    let config = &mut session.state.chain.config;
+    *config = Rc::new(change(config).map_err(failed)?);
+    Ok(())
+}
+
+fn add_library(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let library = fift.pop_cell()?;
+    session.state.chain.block.libraries.insert(&library);
+    let cell = Builder::new().store_uint(LIBRARY_TAG, 8)?.store_bytes(library.hash())?.build_exotic();
+    give(fift, cell.map_err(fift_vm::Exception::from)?)
+}
