@@ -3,7 +3,8 @@
 /// A standard TVM exception. Reading and building cells fail with the same values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
-#[repr(i8)]
+// As wide as a value's payload, so that a `Result` of the two is not split into bytes.
+#[repr(i64)]
 pub enum Exception {
     /// An instruction needs more values than the stack holds.
     #[error("stack underflow")]

@@ -1,6 +1,6 @@
 //! The cells that library cells can resolve to.
 
-use smallvec::SmallVec;
+use std::rc::Rc;
 
 use crate::dict::{Dict, Free, Key, Meter, Mode};
 use crate::{Cell, Hash};
@@ -12,7 +12,8 @@ const KEY_BITS: usize = 256;
 /// They are kept in dictionaries, as on the network, because versions before 4 charge for the look-up.
 #[derive(Clone, Debug, Default)]
 pub struct Libraries {
-    dictionaries: SmallVec<[Cell; 2]>,
+    /// `None` spares the usual run, which has no libraries, an allocation.
+    dictionaries: Option<Rc<Vec<Cell>>>,
 }
 
 impl Libraries {
@@ -23,19 +24,24 @@ impl Libraries {
             let mut dictionary = Dict::new(root, KEY_BITS);
             dictionary.set(&key, library, Mode::Set, &mut Free).ok().and_then(|_| dictionary.into_root())
         };
-        match self.dictionaries.last().cloned().and_then(|root| with_library(Some(root))) {
-            Some(root) => *self.dictionaries.last_mut().expect("it was just read") = root,
-            None => self.dictionaries.extend(with_library(None)),
+        let roots = self.dictionaries_mut();
+        match roots.last().cloned().and_then(|root| with_library(Some(root))) {
+            Some(root) => *roots.last_mut().expect("it was just read") = root,
+            None => roots.extend(with_library(None)),
         }
     }
 
     /// Adds a dictionary from hashes to values whose first reference is the library.
     pub fn add_dictionary(&mut self, root: Cell) {
-        self.dictionaries.push(root);
+        self.dictionaries_mut().push(root);
     }
 
     pub(crate) fn dictionaries(&self) -> &[Cell] {
-        &self.dictionaries
+        self.dictionaries.as_ref().map_or(&[], |roots| roots)
+    }
+
+    fn dictionaries_mut(&mut self) -> &mut Vec<Cell> {
+        Rc::make_mut(self.dictionaries.get_or_insert_default())
     }
 
     /// The library with this hash.
@@ -44,7 +50,7 @@ impl Libraries {
     }
 
     pub(crate) fn find(&self, hash: &Hash, meter: &mut impl Meter) -> Option<Cell> {
-        self.dictionaries.iter().find_map(|root| {
+        self.dictionaries().iter().find_map(|root| {
             let entry = Dict::new(Some(root.clone()), KEY_BITS).get(&Key::from_bytes(hash), meter).ok()??;
             entry.refs().first().filter(|library| library.hash() == hash).cloned()
         })

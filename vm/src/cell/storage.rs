@@ -25,6 +25,8 @@ pub(super) struct Shape {
 struct Header {
     count: Count,
     fingerprint: u64,
+    /// The last set of loaded cells that is known to hold this one.
+    loaded_in: std::cell::Cell<u64>,
     levels: Option<Box<Levels>>,
     bit_len: u16,
     depth: u16,
@@ -34,7 +36,7 @@ struct Header {
     hash: OnceCell<Hash>,
 }
 
-const _: () = assert!(size_of::<Header>() == 64 && block_size(Cell::MAX_REFS, Cell::MAX_BITS) <= pool::MAX_SIZE);
+const _: () = assert!(size_of::<Header>() == 72 && block_size(Cell::MAX_REFS, Cell::MAX_BITS) <= pool::MAX_SIZE);
 
 const fn block_size(refs: usize, bit_len: usize) -> usize {
     size_of::<Header>() + (refs + bits::words_for(bit_len)) * size_of::<u64>()
@@ -76,6 +78,7 @@ impl Cell {
             header.write(Header {
                 count: Count::one(),
                 fingerprint,
+                loaded_in: 0.into(),
                 levels: shape.levels,
                 bit_len: bit_len as u16,
                 depth: shape.depth,
@@ -148,6 +151,12 @@ impl Cell {
     #[inline(always)]
     pub fn ptr_eq(&self, other: &Self) -> bool {
         self.0 == other.0
+    }
+
+    /// The number of the last set of loaded cells that this one joined, or 0.
+    #[inline(always)]
+    pub(crate) fn loaded_in(&self) -> &std::cell::Cell<u64> {
+        &self.header().loaded_in
     }
 
     #[inline(always)]

@@ -21,6 +21,9 @@ const MAX_OPS: usize = 1 << 18;
 /// Arrays are laid side by side in chunks of this many operations, which is more than any cell decodes to.
 const CHUNK_OPS: usize = 256;
 
+/// How many recent entries are kept beside the map. A power of two.
+const RECENT: usize = 128;
+
 /// A pointer to a cached operation. It is valid until [`CodeCache::clear`], and never leaves its machine.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(transparent)]
@@ -68,14 +71,23 @@ impl Eq for Key {}
 impl Hash for Key {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        let place = (self.code.bounds() << 8 | u64::from(self.version)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        state.write_u64(self.code.cell().fingerprint() ^ place ^ place >> 32);
+        let hash = place_hash(&self.code);
+        state.write_u64(hash ^ hash >> 32 ^ u64::from(self.version));
     }
+}
+
+/// Its upper bits depend on the cell's content and on all four bounds.
+#[inline(always)]
+fn place_hash(code: &Slice) -> u64 {
+    code.cell().fingerprint() ^ code.bounds().wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 /// Decoded code, kept across runs.
 pub(crate) struct CodeCache {
     entries: HashMap<Key, OpRef, Prehashed>,
+    /// The latest entries, all for `recent_rules`. They are found by the cell's address, with no look at its content.
+    recent: [Option<OpRef>; RECENT],
+    recent_rules: (u32, Dialect),
     /// None grows past its capacity, so its operations never move.
     chunks: Vec<Vec<Op>>,
     /// Where an array is built before its length is known.
@@ -86,7 +98,14 @@ pub(crate) struct CodeCache {
 impl CodeCache {
     pub(crate) fn new() -> Self {
         let halt = Op { run: exec::park, ..Op::bare(Builder::new().to_slice(), |_, _| Ok(()), 0, Quick::None) };
-        Self { entries: HashMap::default(), chunks: Vec::new(), scratch: Vec::new(), halt: vec![halt] }
+        Self {
+            entries: HashMap::default(),
+            recent: [None; RECENT],
+            recent_rules: (0, Dialect::Ton),
+            chunks: Vec::new(),
+            scratch: Vec::new(),
+            halt: vec![halt],
+        }
     }
 
     /// An operation that only hands control back to the driver. It outlives `clear`.
@@ -96,10 +115,24 @@ impl CodeCache {
     }
 
     /// The first operation of `code`, which is decoded if it is new.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn entry(&mut self, code: Slice, version: u32, dialect: Dialect) -> OpRef {
-        let key = Key { code, version, dialect };
-        self.entries.get(&key).copied().unwrap_or_else(|| self.decode(key))
+        let slot = (place_hash(&code) >> (64 - RECENT.ilog2())) as usize;
+        let is_same = |at: &Slice| at.cell().ptr_eq(code.cell()) && at.bounds() == code.bounds();
+        match self.recent[slot] {
+            Some(entry) if is_same(&entry.get().at) && self.recent_rules == (version, dialect) => entry,
+            _ => self.look_up(Key { code, version, dialect }, slot),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, key: Key, slot: usize) -> OpRef {
+        if self.recent_rules != (key.version, key.dialect) {
+            (self.recent, self.recent_rules) = ([None; RECENT], (key.version, key.dialect));
+        }
+        let entry = self.entries.get(&key).copied().unwrap_or_else(|| self.decode(key));
+        self.recent[slot] = Some(entry);
+        entry
     }
 
     #[inline(never)]
@@ -130,6 +163,7 @@ impl CodeCache {
     /// No [`OpRef`] obtained so far, other than `halt`, is used again.
     pub(crate) unsafe fn clear(&mut self) {
         self.entries.clear();
+        self.recent = [None; RECENT];
         self.chunks.clear();
     }
 }

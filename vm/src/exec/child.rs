@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::gas::Gas;
-use super::loader::LoadedCells;
+use super::loaded::LoadedCells;
 use super::machine::Registers;
 use super::{Machine, Step};
 use crate::{Absent, Cell, Committed, Exception, Hash, Slice, Tuple, Value};
@@ -80,7 +80,6 @@ impl Machine {
             returns: child.returns,
         };
         self.parents.push(parent);
-        self.methods.forget_loads();
         self.stack.extend(child.stack);
         self.enter(child.code);
         Ok(())
@@ -98,7 +97,6 @@ impl Machine {
         self.libraries.missing = parent.missing_library;
         if let Some(loaded) = parent.loaded {
             self.loaded = loaded;
-            self.methods.forget_loads();
         }
         self.enter(parent.code);
         if self.take_results(exit_code, results, &gas, committed, parent.returns).is_err() {

@@ -207,9 +207,7 @@ impl Machine {
     fn pass_through_node(&mut self, mut node: Shared<Node>) -> Step<Option<Continuation>> {
         let (next, loops) = match &*node {
             Node::Envelope { data, next } => {
-                for (index, value) in data.saved.iter().enumerate().filter(|(_, value)| !value.is_null()) {
-                    self.set_register(index, value.clone())?;
-                }
+                self.restore_saved(&data.saved);
                 let Some(code) = next.plain_code() else { return Ok(Some(next.clone())) };
                 self.enter(code);
                 return Ok(None);

@@ -1,6 +1,6 @@
 //! Loading and making cells, at their prices, and resolving libraries.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 use super::{Machine, Step};
 use crate::Exception::CellUnderflow;
@@ -18,73 +18,6 @@ pub(super) const FLAT_LIBRARY_VERSION: u32 = 5;
 /// From this version on, a contract's code may be a library cell at no cost.
 const FREE_CODE_LIBRARY_VERSION: u32 = 9;
 
-/// The cells loaded so far, by content. It probes by fingerprint, so most cells are never hashed.
-pub(super) struct LoadedCells {
-    /// A power of two long, and at most half full.
-    slots: Vec<Option<Cell>>,
-    /// The slots in use, so that clearing costs no more than filling did.
-    filled: Vec<usize>,
-}
-
-impl LoadedCells {
-    const FIRST_SLOTS: usize = 64;
-    /// A table that has grown past this is not kept for the next run.
-    const MAX_KEPT_SLOTS: usize = 1 << 15;
-
-    pub(super) fn new() -> Self {
-        Self { slots: vec![None; Self::FIRST_SLOTS], filled: Vec::new() }
-    }
-
-    /// The slot that holds `cell`, or the free one where it belongs.
-    #[inline(always)]
-    fn probe(&self, cell: &Cell) -> Result<usize, usize> {
-        let mut index = cell.fingerprint() as usize;
-        loop {
-            index &= self.slots.len() - 1;
-            match &self.slots[index] {
-                None => return Err(index),
-                Some(known) if known == cell => return Ok(index),
-                Some(_) => index += 1,
-            }
-        }
-    }
-
-    /// Records a load. True if it is the first.
-    #[inline]
-    pub(super) fn insert(&mut self, cell: &Cell) -> bool {
-        let Err(index) = self.probe(cell) else { return false };
-        self.slots[index] = Some(cell.clone());
-        self.filled.push(index);
-        if 2 * self.filled.len() > self.slots.len() {
-            self.grow();
-        }
-        true
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        let slots = vec![None; 4 * self.slots.len()];
-        let old = std::mem::replace(&mut self.slots, slots);
-        self.filled.clear();
-        for cell in old.iter().flatten() {
-            self.insert(cell);
-        }
-    }
-
-    #[inline]
-    pub(super) fn clear(&mut self) {
-        self.filled.drain(..).for_each(|index| self.slots[index] = None);
-        if self.slots.len() > Self::MAX_KEPT_SLOTS {
-            *self = Self::new();
-        }
-    }
-
-    /// The cells, in no particular order.
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Cell> {
-        self.filled.iter().filter_map(|&index| self.slots[index].as_ref())
-    }
-}
-
 /// The gas that handlers have charged for cells. Only observers read it, so the fast path does not keep it up.
 #[derive(Default)]
 pub(super) struct CellGas {
@@ -97,14 +30,14 @@ pub(super) struct CellGas {
 pub(super) struct LibraryUse {
     pub available: Libraries,
     /// The most distinct libraries that may be asked for, and those that have been.
-    pub quota: Option<(u32, HashSet<Hash>)>,
+    pub quota: Option<(u32, BTreeSet<Hash>)>,
     pub missing: Option<Hash>,
 }
 
 impl LibraryUse {
     #[inline(always)]
     pub(super) fn new(available: Libraries, max_loads: Option<u32>) -> Self {
-        Self { available, quota: max_loads.map(|max| (max, HashSet::new())), missing: None }
+        Self { available, quota: max_loads.map(|max| (max, BTreeSet::new())), missing: None }
     }
 }
 

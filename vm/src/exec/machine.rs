@@ -7,13 +7,15 @@ use super::child::Parent;
 use super::fast::MethodMemo;
 use super::frames::Frame;
 use super::gas::{Allowances, Gas};
-use super::loader::{CellGas, LibraryUse, LoadedCells};
+use super::loaded::LoadedCells;
+use super::loader::{CellGas, LibraryUse};
 use super::stack::Stack;
 use super::{Observer, Step};
 use crate::decode::{CodeCache, OpRef};
 use crate::exception::ensure;
 use crate::isa::{Dialect, LATEST_VERSION};
 use crate::run::AccountList;
+use crate::value::continuation::SaveList;
 use crate::{Cell, Committed, Continuation, Exception, Fault, Outcome, Run, Slice, Tuple, Value};
 
 /// The exit code of c3 when the code is not its own selector.
@@ -81,9 +83,11 @@ pub(crate) struct Machine {
     pub(super) max_data_depth: u16,
     pub(super) deadline: Option<Instant>,
 
+    /// Whether a run has begun whose values have not been let go.
+    in_use: bool,
     pub(super) cache: CodeCache,
     pub(super) methods: MethodMemo,
-    /// What c4, c5 and c7 hold between runs, so that no run's values stay alive.
+    /// What c4, c5 and c7 start with where nothing else is given.
     pub(super) empty_cell: Cell,
     pub(super) empty_tuple: Tuple,
 }
@@ -114,6 +118,7 @@ impl Machine {
             ignore_signatures: false,
             max_data_depth: 0,
             deadline: None,
+            in_use: false,
             cache,
             methods: MethodMemo::new(),
             empty_cell,
@@ -132,7 +137,10 @@ impl Machine {
     #[inline(always)]
     pub(super) fn begin(&mut self, mut run: Run) -> Vec<Value> {
         // An observer that panicked may have left a run half done.
-        self.release();
+        if self.in_use {
+            self.release();
+        }
+        self.in_use = true;
         let amount = |gas: u64| i64::try_from(gas).unwrap_or(i64::MAX);
         self.gas =
             Gas::new(amount(run.gas_limit), amount(run.gas_max.unwrap_or(run.gas_limit)), amount(run.gas_credit));
@@ -142,7 +150,7 @@ impl Machine {
         (self.allowances, self.cell_gas) = Default::default();
         (self.debug, self.debug_mutes) = (run.debug.then(String::new), 0);
         self.libraries = LibraryUse::new(run.libraries, run.max_library_loads);
-        self.stack.append(&mut run.stack);
+        self.stack.extend(run.stack.drain(..).map(Value::by_words));
         let code = self.first_code(run.code);
         self.registers = Registers::new(run.selector.then_some(&code), run.data, self.empty_cell.clone(), run.c7);
         self.accounts = run.accounts;
@@ -154,7 +162,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn finish(&mut self, mut stack: Vec<Value>, timed_out: bool) -> Outcome {
         let exit_code = self.exit.unwrap_or(Exception::Fatal.code());
-        stack.append(&mut self.stack);
+        stack.extend(self.stack.drain(..).map(Value::by_words));
         let outcome = Outcome {
             exit_code,
             gas_used: self.gas.consumed() as u64,
@@ -169,20 +177,19 @@ impl Machine {
             timed_out,
         };
         self.release();
-        self.registers =
-            Registers::new(None, self.empty_cell.clone(), self.empty_cell.clone(), self.empty_tuple.clone());
         outcome
     }
 
     /// Lets go of what a run has gathered.
     #[inline(always)]
     pub(super) fn release(&mut self) {
+        self.in_use = false;
         self.accounts = None;
         self.stack.clear();
         self.frames.clear();
         self.parents.clear();
         self.loaded.clear();
-        self.methods.forget_loads();
+        self.methods.forget_selector();
     }
 
     /// Makes c4 and c5 the result, whatever happens later. They must be shallow enough, and of level 0.
@@ -195,11 +202,12 @@ impl Machine {
     }
 
     /// A control register by number; null if there is none.
+    #[inline(always)]
     pub(super) fn register(&mut self, index: usize) -> Value {
         if index == 0 { self.c0().clone().into() } else { self.register_above_c0(index) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn register_above_c0(&self, index: usize) -> Value {
         let registers = &self.registers;
         match index {
@@ -211,6 +219,24 @@ impl Machine {
             7 => registers.c7.clone().into(),
             _ => Value::NULL,
         }
+    }
+
+    /// Sets the registers that a continuation has saved.
+    #[inline(always)]
+    pub(super) fn restore_saved(&mut self, saved: &SaveList) {
+        fn update<T: Clone>(register: &mut T, saved: Option<&T>) {
+            saved.inspect(|saved| register.clone_from(saved));
+        }
+        if let Some(c0) = saved[0].as_continuation() {
+            self.set_c0(c0.clone());
+        }
+        let Registers { c1, c2, c3, c4, c5, c7, .. } = &mut self.registers;
+        update(c1, saved[1].as_continuation());
+        update(c2, saved[2].as_continuation());
+        update(c3, saved[3].as_continuation());
+        update(c4, saved[4].as_cell());
+        update(c5, saved[5].as_cell());
+        update(c7, saved[7].as_tuple());
     }
 
     /// Sets a control register by number. The value must have the register's type.

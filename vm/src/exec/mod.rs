@@ -9,6 +9,7 @@ mod fast;
 mod flow;
 mod frames;
 mod gas;
+mod loaded;
 mod loader;
 mod machine;
 mod observer;

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::child::{Parent, Returns};
 use super::gas::{Allowances, Gas};
-use super::loader::{CellGas, LibraryUse, LoadedCells};
+use super::loaded::LoadedCells;
+use super::loader::{CellGas, LibraryUse};
 use super::machine::Registers;
 use super::{Machine, Observer, State};
 use crate::isa::Dialect;

@@ -61,7 +61,17 @@ impl Stack {
     /// Pushes any value. A `bool` becomes -1 or 0.
     #[inline(always)]
     pub(crate) fn push(&mut self, value: impl Into<Value>) {
+        if self.0.len() == self.0.capacity() {
+            return self.push_growing(value.into());
+        }
         self.0.push(value.into());
+    }
+
+    /// Out of line, so that the usual push keeps its value in registers.
+    #[cold]
+    #[inline(never)]
+    fn push_growing(&mut self, value: Value) {
+        self.0.push(value);
     }
 
     /// Pushes as the last thing that an instruction does.
@@ -80,7 +90,7 @@ impl Stack {
 
     #[inline(always)]
     pub(crate) fn pop(&mut self) -> Step<Value> {
-        self.0.pop().ok_or(StackUnderflow)
+        self.0.pop().map(Value::by_words).ok_or(StackUnderflow)
     }
 
     /// Pops an integer, which may be NaN.

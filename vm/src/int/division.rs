@@ -79,12 +79,14 @@ impl Dividend {
             return Self(Form::NaN);
         };
         let mut limbs = [0; 2 * LIMBS];
-        for (row, &factor) in y.as_limbs().iter().enumerate().filter(|&(_, &factor)| factor != 0) {
-            let mut carry = 0;
-            for (column, &limb) in x.as_limbs().iter().enumerate() {
-                (limbs[row + column], carry) = limb.carrying_mul_add(factor, limbs[row + column], carry);
+        for (row, &factor) in y.as_limbs().iter().enumerate() {
+            if factor != 0 {
+                let mut carry = 0;
+                for (column, &limb) in x.as_limbs().iter().enumerate() {
+                    (limbs[row + column], carry) = limb.carrying_mul_add(factor, limbs[row + column], carry);
+                }
+                limbs[row + LIMBS] = carry;
             }
-            limbs[row + LIMBS] = carry;
         }
         let [limbs @ .., _] = limbs;
         Self(Form::Long { negative: x_negative != y_negative, magnitude: Long::from_limbs(limbs) })
@@ -202,7 +204,9 @@ fn round(quotient: (bool, Long), remainder: (bool, &Long), divisor: Wide, roundi
     let (negative, mut quotient) = quotient;
     let (mut remainder_negative, mut rest) =
         (remainder.0, Wide::from_limbs(std::array::from_fn(|index| remainder.1.as_limbs()[index])));
-    if !rest.is_zero() && rounding.moves_away(negative, || rest.cmp(&(divisor - rest))) {
+    if rest.as_limbs().iter().fold(0, |any, limb| any | limb) != 0
+        && rounding.moves_away(negative, || rest.cmp(&(divisor - rest)))
+    {
         quotient += Long::ONE;
         (remainder_negative, rest) = (!remainder_negative, divisor - rest);
     }

@@ -148,6 +148,14 @@ impl Int {
         self.wide().is_some_and(|wide| wide.bit(index.min(Self::BITS)))
     }
 
+    /// The number in the lowest `count` bits of its two's complement, for a count of up to 256.
+    #[inline]
+    pub(crate) fn low_bits(&self, count: usize) -> Self {
+        let limbs = self.limbs();
+        let mask = |limb: usize| !u64::MAX.unbounded_shl(count.saturating_sub(64 * limb) as u32);
+        Self::from_limbs(std::array::from_fn(|limb| limbs[limb] & mask(limb)))
+    }
+
     /// Compares two numbers. There is no answer if either is NaN.
     #[inline]
     pub fn compare(&self, other: &Self) -> Option<Ordering> {

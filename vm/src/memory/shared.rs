@@ -5,7 +5,6 @@
 
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::mem::ManuallyDrop;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
@@ -108,21 +107,6 @@ impl<T: Clone> Shared<T> {
     #[inline(never)]
     fn unshare(&mut self) {
         *self = Self::new_with(|| T::clone(self));
-    }
-
-    /// The value, moved out if this is the only handle and copied otherwise.
-    #[inline(always)]
-    pub(crate) fn into_inner(self) -> T {
-        if !self.block().count.is_one() {
-            return T::clone(&self);
-        }
-        let block = ManuallyDrop::new(self).0;
-        // SAFETY: the only handle is gone, so the value is read once and the block freed once.
-        unsafe {
-            let value = block.read().value;
-            pool::release(block.cast(), size_of::<Block<T>>());
-            value
-        }
     }
 }
 

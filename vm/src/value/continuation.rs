@@ -107,11 +107,10 @@ impl Continuation {
     }
 
     /// The control data for changing. A continuation that has none is put in an envelope.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn data_mut(&mut self) -> &mut ControlData {
         if self.data().is_none() {
-            let next = std::mem::replace(self, Self::quit(0));
-            *self = Self::from_node(Shared::new_with(|| Node::Envelope { data: ControlData::default(), next }));
+            self.envelop();
         }
         match self.0.get_mut().map(Shared::make_mut) {
             Some(Node::Envelope { data, .. }) => data,
@@ -119,12 +118,18 @@ impl Continuation {
         }
     }
 
+    fn envelop(&mut self) {
+        let next = Self(self.0.replace(Value::NULL));
+        let data = || ControlData { stack: Vec::new(), arity: None, saved: [Value::NULL; 8] };
+        self.0.replace(Value::wrap(Shared::new_with(|| Node::Envelope { data: data(), next }))).release_shared();
+    }
+
     /// Saves `value` for a register, unless one is saved already.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn save(&mut self, register: usize, value: impl Into<Value>) {
         let slot = &mut self.data_mut().saved[register];
         if slot.is_null() {
-            *slot = value.into();
+            slot.replace(value.into()).release_shared();
         }
     }
 

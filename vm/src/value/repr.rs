@@ -141,11 +141,26 @@ impl Value {
         ManuallyDrop::new(self).count().map(Count::decrement_unless_last);
     }
 
-    /// Swaps two values a word at a time. `slice::swap` would load 16 bytes at once, which stalls on the two recent
-    /// 8-byte stores that usually wrote them.
+    /// The same value, made to pass through two general registers.
+    ///
+    /// The compiler otherwise moves a value with one 16-byte load, which stalls on the two recent 8-byte stores that
+    /// usually wrote it. That stall was a third of the time of stack-heavy code.
+    #[inline(always)]
+    pub(crate) fn by_words(mut self) -> Self {
+        self.payload = in_register(self.payload);
+        self
+    }
+
+    /// Puts `new` in this place and returns the old value, a word at a time.
+    #[inline(always)]
+    pub(crate) fn replace(&mut self, new: Self) -> Self {
+        std::mem::replace(self, new).by_words()
+    }
+
+    /// Swaps two values, a word at a time.
     #[inline(always)]
     pub(crate) fn exchange(values: &mut [Self], first: usize, second: usize) {
-        let words = |value: &Self| (value.head, value.payload);
+        let words = |value: &Self| (value.head, in_register(value.payload));
         let (a, b) = (words(&values[first]), words(&values[second]));
         (values[first].head, values[first].payload) = b;
         (values[second].head, values[second].payload) = a;
@@ -241,6 +256,18 @@ impl Value {
     }
 }
 
+/// Hides where a word came from, so that its load is not merged with its neighbour's.
+#[inline(always)]
+#[allow(unused_mut, clippy::pointers_in_nomem_asm_block)]
+fn in_register(mut word: *mut ()) -> *mut () {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: the block has no instructions.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags));
+    }
+    word
+}
+
 impl From<Slice> for Value {
     #[inline(always)]
     fn from(slice: Slice) -> Self {
@@ -255,7 +282,7 @@ impl Clone for Value {
         if let Some(count) = self.count() {
             count.increment();
         }
-        Self { head: self.head, payload: self.payload }
+        Self { head: self.head, payload: in_register(self.payload) }
     }
 }
 

@@ -170,7 +170,7 @@ impl<'a> Lane<'a> {
     /// Where register `s(index)` is in `values`.
     #[inline(always)]
     pub(super) fn place(&self, index: usize) -> Option<usize> {
-        (index < self.depth).then(|| self.depth - 1 - index)
+        Some(self.depth.wrapping_sub(index + 1)).filter(|&place| place < self.depth)
     }
 
     /// Declines unless `count` values can be pushed.
@@ -193,7 +193,7 @@ impl<'a> Lane<'a> {
     pub(super) fn pop(&mut self) -> Option<Value> {
         self.depth = self.place(0)?;
         // SAFETY: the slot was initialised, and is now outside the stack.
-        Some(unsafe { self.vm.stack.as_ptr().add(self.depth).read() })
+        Some(unsafe { self.vm.stack.as_ptr().add(self.depth).read() }.by_words())
     }
 
     /// Pops an integer that fits 64 bits. Memory does not change, so the kernel may still decline.

@@ -20,7 +20,7 @@ struct Route {
     target: OpRef,
     /// The cells that the look-up loads.
     path: SmallVec<[Cell; 6]>,
-    /// The epoch in which all of them are known to be loaded.
+    /// The set of loaded cells that is known to hold them all.
     loaded_in: u64,
 }
 
@@ -29,19 +29,16 @@ pub(in crate::exec) struct MethodMemo {
     routes: Box<[Option<Route>; ROUTES]>,
     /// The last c3 that was called, and its decoded form.
     selector: Option<(Continuation, OpRef)>,
-    /// Changes whenever the set of loaded cells is replaced.
-    epoch: u64,
 }
 
 impl MethodMemo {
     pub(in crate::exec) fn new() -> Self {
-        Self { routes: Box::new([const { None }; ROUTES]), selector: None, epoch: 1 }
+        Self { routes: Box::new([const { None }; ROUTES]), selector: None }
     }
 
-    /// Forgets which cells are loaded, and what else belongs to one run.
+    /// The next run may decode the same c3 for another version.
     #[inline]
-    pub(in crate::exec) fn forget_loads(&mut self) {
-        self.epoch += 1;
+    pub(in crate::exec) fn forget_selector(&mut self) {
         self.selector = None;
     }
 
@@ -64,7 +61,7 @@ pub(super) fn call_method(lane: &mut Lane, op: &Op) -> Done {
     Some(())
 }
 
-#[cold]
+#[inline(never)]
 fn remember_selector(vm: &mut Machine) -> Option<OpRef> {
     let entry = vm.entry(vm.registers.c3.plain_code()?);
     vm.methods.selector = Some((vm.registers.c3.clone(), entry));
@@ -77,9 +74,8 @@ pub(super) fn dispatch_method(lane: &mut Lane, dictionary: &Op) -> Done {
     lane.advance()?;
     let (site, method) = (lane.next, lane.pop_small()?);
     let slot = (method as usize).wrapping_add(site.address() / size_of::<Op>() * 17) % ROUTES;
-    let memo = &lane.vm.methods;
-    let (target, gas) = match &memo.routes[slot] {
-        Some(route) if (route.site, route.method, route.loaded_in) == (site, method, memo.epoch) => {
+    let (target, gas) = match &lane.vm.methods.routes[slot] {
+        Some(route) if (route.site, route.method, route.loaded_in) == (site, method, lane.vm.loaded.id()) => {
             (route.target, RELOAD_GAS * route.path.len() as i64)
         }
         _ => {
@@ -102,7 +98,7 @@ fn load_route(vm: &mut Machine, dictionary: &Op, slot: usize, site: OpRef, metho
         vm.methods.routes[slot] = Some(Route { site, method, target: vm.entry(code), path: walk.0, loaded_in: 0 });
     }
     let route = vm.methods.routes[slot].as_mut()?;
-    route.loaded_in = vm.methods.epoch;
+    route.loaded_in = vm.loaded.id();
     let price = |cell| if vm.loaded.insert(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS };
     Some((route.target, route.path.iter().map(price).sum()))
 }

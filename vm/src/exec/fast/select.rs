@@ -45,6 +45,7 @@ quick! {
     Xcpu => shuffle::xcpu,
     Puxc => shuffle::puxc,
     Push2 => shuffle::push2,
+    Xc2pu => shuffle::xc2pu,
     Rot => shuffle::rot,
     RotRev => shuffle::rot_rev,
     Swap2 => shuffle::swap2,
@@ -82,6 +83,19 @@ quick! {
     PreloadUint => data::preload_uint,
     LoadRef => data::load_ref,
     StoreUint => data::store_uint,
+    NewBuilder => data::new_builder,
+    StoreRef => data::store_ref,
+    StoreSlice => data::store_slice,
+    StoreSliceReversed => data::store_slice_reversed,
+    StoreCoins => data::store_coins,
+    LoadCoins => data::load_coins,
+    LoadAddress => data::load_address,
+    CountBits => data::count_bits,
+    CountRefs => data::count_refs,
+    IsEmpty => data::is_empty,
+    EndSlice => data::end_slice,
+    GetGlobal => data::get_global,
+    PushRegister => data::push_register,
     Index => data::index,
     IndexVar => data::index_var,
     SetIndexVar => data::set_index_var,
@@ -126,6 +140,8 @@ impl Quick {
 
 /// Gives each operation its fast code. A sequence's code goes on its first operation only, and the others keep
 /// their own, since a return or a declined kernel can land on any of them.
+///
+/// The sequences are those that branch, and those that deployed wallets, jettons, NFTs and sales execute most.
 pub(crate) fn select_kernels(ops: &mut [Op]) {
     use Quick::*;
     let mut following = (None, None);
@@ -141,6 +157,22 @@ pub(crate) fn select_kernels(ops: &mut [Op]) {
             (PushCode, PushCode, IfElse) => threaded!(control::code_if_else),
             (PushDictionary, JumpBySignedKey, _) => threaded!(method::dispatch_method),
             (SetCodepage, PushDictionary, JumpBySignedKey) => threaded!(control::set_codepage, method::dispatch_method),
+            (PushConstant, Equal, _) => threaded!(shuffle::push_constant, int::equal),
+            (PushConstant, And, _) => threaded!(shuffle::push_constant, int::and),
+            (PushConstant, Mul, _) => threaded!(shuffle::push_constant, int::mul),
+            (Equal, ThrowIfNot, _) => threaded!(int::equal, control::throw_if_not),
+            (Equal, PushCode, IfJump) => threaded!(int::equal, control::code_if_jump),
+            (EqInt, PushCode, IfJump) => threaded!(int::eq_int, control::code_if_jump),
+            (Dup, PushConstant, _) => threaded!(shuffle::dup, shuffle::push_constant),
+            (Over, PushConstant, _) => threaded!(shuffle::over, shuffle::push_constant),
+            (Dup, IfNotReturn, _) => threaded!(shuffle::dup, control::if_not_return),
+            (Xcpu, Equal, _) => threaded!(shuffle::xcpu, int::equal),
+            (LoadUint, LoadUint, _) => threaded!(data::load_uint, data::load_uint),
+            (LoadUint, LoadRef, _) => threaded!(data::load_uint, data::load_ref),
+            (StoreUint, StoreUint, _) => threaded!(data::store_uint, data::store_uint),
+            (NewBuilder, StoreUint, _) => threaded!(data::new_builder, data::store_uint),
+            (PushRegister, OpenCell, _) => threaded!(data::push_register, data::open_cell),
+            (OpenCell, LoadUint, _) => threaded!(data::open_cell, data::load_uint),
             (quick, ..) => quick.alone(),
         };
         following = (op.quick, following.0);

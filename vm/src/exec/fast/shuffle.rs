@@ -43,7 +43,7 @@ fn pop_into(lane: &mut Lane, index: usize) -> Done {
     let place = lane.place(index).filter(|&place| !lane.values()[place].is_last_handle())?;
     let top = lane.pop()?;
     match lane.values().get_mut(place) {
-        Some(slot) => std::mem::replace(slot, top).release_shared(),
+        Some(slot) => slot.replace(top).release_shared(),
         None => top.release_shared(),
     }
     Some(())
@@ -79,7 +79,7 @@ kernels! {
 #[inline(always)]
 pub(super) fn drop2(lane: &mut Lane, _: &Op) -> Done {
     fits(lane, 1, 0)?;
-    lane.pop().and(lane.pop()).map(|_| ())
+    lane.pop().zip(lane.pop()).map(|_| ())
 }
 
 #[inline(always)]
@@ -117,4 +117,11 @@ pub(super) fn push2(lane: &mut Lane, op: &Op) -> Done {
     fits(lane, op.index(1), 2)?;
     copy(lane, op.index(0))?;
     copy(lane, op.index(1) + 1)
+}
+
+#[inline(always)]
+pub(super) fn xc2pu(lane: &mut Lane, op: &Op) -> Done {
+    fits(lane, op.index(2), 1)?;
+    xchg2(lane, op)?;
+    copy(lane, op.index(2))
 }

@@ -7,7 +7,7 @@ use crate::address::{ACCOUNT_BITS, MsgAddress, tag};
 use crate::dict::Meter;
 
 pub(super) const ROWS: &[Instruction] = &[
-    op("FA40", "LDMSGADDR", &[], |vm, _| load_any(vm, LOAD)),
+    op("FA40", "LDMSGADDR", &[], |vm, _| load_any(vm, LOAD)).quick(Quick::LoadAddress),
     op("FA41", "LDMSGADDRQ", &[], |vm, _| load_any(vm, LOAD.quietly())),
     op("FA42", "PARSEMSGADDR", &[], |vm, _| ensure(parse(vm)?, CellUnderflow)),
     op("FA43", "PARSEMSGADDRQ", &[], |vm, _| parse(vm).and_then(|done| vm.stack.give(done))),
@@ -15,7 +15,7 @@ pub(super) const ROWS: &[Instruction] = &[
     op("FA45", "REWRITESTDADDRQ", &[], |vm, _| rewrite_standard(vm).and_then(|done| vm.stack.give(done))),
     op("FA46", "REWRITEVARADDR", &[], |vm, _| ensure(rewrite_variable(vm)?, CellUnderflow)),
     op("FA47", "REWRITEVARADDRQ", &[], |vm, _| rewrite_variable(vm).and_then(|done| vm.stack.give(done))),
-    op("FA48", "LDSTDADDR", &[], |vm, _| LOAD.read(vm, standard)).since(12),
+    op("FA48", "LDSTDADDR", &[], |vm, _| LOAD.read(vm, standard)).since(12).quick(Quick::LoadAddress),
     op("FA49", "LDSTDADDRQ", &[], |vm, _| LOAD.quietly().read(vm, standard)).since(12),
     op("FA50", "LDOPTSTDADDR", &[], |vm, _| LOAD.read(vm, optional_standard)).since(12),
     op("FA51", "LDOPTSTDADDRQ", &[], |vm, _| LOAD.quietly().read(vm, optional_standard)).since(12),

@@ -5,13 +5,13 @@ use crate::dict::Meter;
 use crate::memory::Shared;
 
 pub(super) const ROWS: &[Instruction] = &[
-    op("C8", "NEWC", &[], |vm, _| vm.stack.give(Shared::new_with(Builder::new))),
+    op("C8", "NEWC", &[], |vm, _| vm.stack.give(Shared::new_with(Builder::new))).quick(Quick::NewBuilder),
     op("C9", "ENDC", &[], endc),
     op("CA", "STI", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), SIGNED)),
     op("CB", "STU", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), UNSIGNED)).quick(Quick::StoreUint),
-    op("CC", "STREF", &[], |vm, _| store_ref(vm, USUAL)),
+    op("CC", "STREF", &[], |vm, _| store_ref(vm, USUAL)).quick(Quick::StoreRef),
     op("CD", "STBREFR", &[], |vm, _| store_as_ref(vm, REVERSED)),
-    op("CE", "STSLICE", &[], |vm, _| store_slice(vm, USUAL)),
+    op("CE", "STSLICE", &[], |vm, _| store_slice(vm, USUAL)).quick(Quick::StoreSlice),
     op("CF00", "STIX", &[], |vm, _| store_int_of_width(vm, USUAL, SIGNED)),
     op("CF01", "STUX", &[], |vm, _| store_int_of_width(vm, USUAL, UNSIGNED)),
     op("CF02", "STIXR", &[], |vm, _| store_int_of_width(vm, REVERSED, SIGNED)),
@@ -34,7 +34,7 @@ pub(super) const ROWS: &[Instruction] = &[
     op("CF13", "STB", &[], |vm, _| store_builder(vm, USUAL)),
     op("CF14", "STREFR", &[], |vm, _| store_ref(vm, REVERSED)),
     op("CF15", "STBREFR_l", &[], |vm, _| store_as_ref(vm, REVERSED)),
-    op("CF16", "STSLICER", &[], |vm, _| store_slice(vm, REVERSED)),
+    op("CF16", "STSLICER", &[], |vm, _| store_slice(vm, REVERSED)).quick(Quick::StoreSliceReversed),
     op("CF17", "STBR", &[], |vm, _| store_builder(vm, REVERSED)),
     op("CF18", "STREFQ", &[], |vm, _| store_ref(vm, USUAL.quietly())),
     op("CF19", "STBREFQ", &[], |vm, _| store_as_ref(vm, USUAL.quietly())),

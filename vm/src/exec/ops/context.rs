@@ -27,7 +27,7 @@ pub(super) const ROWS: &[Instruction] = &[
     op("F835", "GLOBALID", &[], global_id).since(4),
     op("F839", "GETPRECOMPILEDGAS", &[], |vm, _| push_param(vm, 16)).since(6),
     op("F840", "GETGLOBVAR", &[], get_global_var),
-    op("F85_", "GETGLOB", &[range(5, 1, 31)], |vm, op| get_global(vm, op.index(0))),
+    op("F85_", "GETGLOB", &[range(5, 1, 31)], |vm, op| get_global(vm, op.index(0))).quick(Quick::GetGlobal),
     op("F860", "SETGLOBVAR", &[], set_global_var),
     op("F87_", "SETGLOB", &[range(5, 1, 31)], |vm, op| set_global(vm, op.index(0))),
     op("F881", "GETPARAMLONG", &[range(8, 0, 16)], |vm, op| push_param(vm, op.index(0))).since(11),

@@ -7,9 +7,9 @@ use crate::dict::{Dict, Key, Meter};
 
 pub(super) const ROWS: &[Instruction] = &[
     op("F880", "GETEXTRABALANCE", &[], extra_balance).since(10),
-    op("FA00", "LDGRAMS", &[], |vm, _| LOAD.read(vm, |slice| COINS.load(slice))),
+    op("FA00", "LDGRAMS", &[], |vm, _| LOAD.read(vm, |slice| COINS.load(slice))).quick(Quick::LoadCoins),
     op("FA01", "LDVARINT16", &[], |vm, _| LOAD.read(vm, |slice| SIGNED_16.load(slice))),
-    op("FA02", "STGRAMS", &[], |vm, _| store(vm, COINS)),
+    op("FA02", "STGRAMS", &[], |vm, _| store(vm, COINS)).quick(Quick::StoreCoins),
     op("FA03", "STVARINT16", &[], |vm, _| store(vm, SIGNED_16)),
     op("FA04", "LDVARUINT32", &[], |vm, _| LOAD.read(vm, |slice| UNSIGNED_32.load(slice))),
     op("FA05", "LDVARINT32", &[], |vm, _| LOAD.read(vm, |slice| SIGNED_32.load(slice))),

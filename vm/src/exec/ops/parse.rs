@@ -5,7 +5,7 @@ use crate::exec::loader::FLAT_LIBRARY_VERSION;
 
 pub(super) const ROWS: &[Instruction] = &[
     op("D0", "CTOS", &[], ctos).quick(Quick::OpenCell),
-    op("D1", "ENDS", &[], |vm, _| ensure(vm.stack.pop_slice()?.is_empty(), CellUnderflow)),
+    op("D1", "ENDS", &[], |vm, _| ensure(vm.stack.pop_slice()?.is_empty(), CellUnderflow)).quick(Quick::EndSlice),
     op("D2", "LDI", &[WIDTH], |vm, op| int(vm, LOAD, op.index(0), SIGNED)),
     op("D3", "LDU", &[WIDTH], |vm, op| int(vm, LOAD, op.index(0), UNSIGNED)).quick(Quick::LoadUint),
     op("D4", "LDREF", &[], |vm, _| LOAD.read(vm, Slice::load_ref)).quick(Quick::LoadRef),

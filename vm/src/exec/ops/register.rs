@@ -3,7 +3,7 @@
 use super::prelude::*;
 
 pub(super) const ROWS: &[Instruction] = &[
-    op("ED4", "PUSHCTR", &[C], |vm, op| push_register(vm, op.index(0))),
+    op("ED4", "PUSHCTR", &[C], |vm, op| push_register(vm, op.index(0))).quick(Quick::PushRegister),
     op("ED5", "POPCTR", &[C], |vm, op| pop_register(vm, op.index(0))),
     op("ED6", "SETCONTCTR", &[C], |vm, op| save_in_operand(vm, op.index(0))),
     op("ED7", "SETRETCTR", &[C], |vm, op| vm.stack.pop().and_then(|value| save_in_c0(vm, op.index(0), value))),
@@ -42,6 +42,7 @@ fn pop_register(vm: &mut Machine, index: usize) -> Step {
     vm.set_register(index, value)
 }
 
+#[inline(always)]
 fn suits(index: usize, value: &Value) -> bool {
     match index {
         0..=3 => value.as_continuation().is_some(),
@@ -51,6 +52,7 @@ fn suits(index: usize, value: &Value) -> bool {
 }
 
 /// Saves `value` for a register in `target`. Nothing changes on an error.
+#[inline(always)]
 fn save(target: &mut Continuation, index: usize, value: Value, version: u32) -> Step {
     let taken = target.data().is_some_and(|data| !data.saved[index].is_null());
     // A second c7 has always been ignored.

@@ -21,7 +21,7 @@ pub(super) const ROWS: &[Instruction] = &[
     op("52", "PUXC", &[S, S_LESS_1], |vm, op| puxc(vm, op.index(0), above(op, 1, 1))).quick(Quick::Puxc),
     op("53", "PUSH2", &[S, S], |vm, op| copy_each(vm, [op.index(0), op.index(1)])).quick(Quick::Push2),
     op("540", "XCHG3_l", &[S, S, S], xchg3).quick(Quick::Xchg3),
-    op("541", "XC2PU", &[S, S, S], xc2pu),
+    op("541", "XC2PU", &[S, S, S], xc2pu).quick(Quick::Xc2pu),
     op("542", "XCPUXC", &[S, S, S_LESS_1], xcpuxc),
     op("543", "XCPU2", &[S, S, S], xcpu2),
     op("544", "PUXC2", &[S, S_LESS_1, S_LESS_1], puxc2),

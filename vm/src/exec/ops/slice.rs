@@ -5,7 +5,7 @@ use super::prelude::*;
 const PATTERN: Operand = inline(Content::Data, NO_REFS, biased(7, 0), 3);
 
 pub(super) const ROWS: &[Instruction] = &[
-    op("C700", "SEMPTY", &[], |vm, _| inspect(vm, Slice::is_empty)),
+    op("C700", "SEMPTY", &[], |vm, _| inspect(vm, Slice::is_empty)).quick(Quick::IsEmpty),
     op("C701", "SDEMPTY", &[], |vm, _| inspect(vm, |slice| slice.bit_len() == 0)),
     op("C702", "SREMPTY", &[], |vm, _| inspect(vm, |slice| slice.ref_count() == 0)),
     op("C703", "SDFIRST", &[], |vm, _| inspect(vm, |slice| slice.peek_uint(1) == Ok(1))),
