@@ -99,8 +99,12 @@ impl Word {
     }
 }
 
-/// Many words that share one function and differ in a number.
+/// Many words that share one function and differ in a number. They are looked up, and never entered in a table.
+#[derive(Clone, Copy)]
 pub(crate) struct Family {
+    pub find: fn(&[u8]) -> Option<u32>,
+    /// Every name that `find` may know.
+    pub names: fn() -> Vec<&'static str>,
     pub run: fn(&mut Interpreter, u32) -> Result<()>,
     /// A member's name, stack effect and line of help.
     pub describe: fn(u32) -> (String, String, String),

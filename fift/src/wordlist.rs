@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::block::Op;
 use crate::value::{self, Hmap, Key};
-use crate::word::Syntax;
+use crate::word::{Family, Syntax};
 
 pub(crate) type Name = Cow<'static, [u8]>;
 
@@ -23,7 +23,7 @@ pub(crate) struct Entry {
     pub active: bool,
 }
 
-/// `None` hides a word of the frozen table.
+/// `None` hides a word of the frozen table or of a family.
 type Table = FxHashMap<Name, Option<Entry>>;
 
 #[derive(Clone, Default)]
@@ -32,16 +32,34 @@ pub(crate) struct Wordlist {
     /// pay for the thousands in the libraries.
     frozen: Option<Rc<Table>>,
     recent: Rc<Table>,
+    /// Asked for the names that neither table has.
+    families: Vec<&'static Family>,
     /// Longest first.
     prefixes: Rc<Vec<(Name, Entry)>>,
 }
 
 impl Wordlist {
-    pub fn get(&self, name: &[u8], prefix: bool) -> Option<&Entry> {
+    pub fn get(&self, name: &[u8], prefix: bool) -> Option<Entry> {
         if prefix {
-            return self.prefixes.iter().find(|(known, _)| **known == *name).map(|(_, entry)| entry);
+            return self.prefixes.iter().find(|(known, _)| **known == *name).map(|(_, entry)| entry.clone());
         }
-        self.recent.get(name).or_else(|| self.frozen.as_ref()?.get(name))?.as_ref()
+        match self.in_tables(name) {
+            Some(entry) => entry.clone(),
+            None => self.member(name),
+        }
+    }
+
+    fn in_tables(&self, name: &[u8]) -> Option<&Option<Entry>> {
+        self.recent.get(name).or_else(|| self.frozen.as_ref()?.get(name))
+    }
+
+    fn member(&self, name: &[u8]) -> Option<Entry> {
+        let op = self.families.iter().find_map(|family| Some(Op::Member(family, (family.find)(name)?)))?;
+        Some(Entry { op, active: false })
+    }
+
+    pub fn add_family(&mut self, family: &'static Family) {
+        self.families.push(family);
     }
 
     /// The longest prefix word that `token` starts with, and its length.
@@ -75,12 +93,16 @@ impl Wordlist {
     }
 
     /// Every word, in no order.
-    pub fn iter(&self) -> impl Iterator<Item = (&[u8], Syntax, &Op)> {
+    pub fn iter(&self) -> impl Iterator<Item = (&[u8], Syntax, Op)> {
         let frozen = self.frozen.iter().flat_map(|table| table.iter());
         let ordinary = frozen.filter(|(name, _)| !self.recent.contains_key(*name)).chain(self.recent.iter());
-        let ordinary = ordinary.filter_map(|(name, entry)| Some((name, false, entry.as_ref()?)));
-        let all = ordinary.chain(self.prefixes.iter().map(|(name, entry)| (name, true, entry)));
-        all.map(|(name, prefix, entry)| (&**name, Syntax { active: entry.active, prefix }, &entry.op))
+        let ordinary = ordinary.filter_map(|(name, entry)| Some((&**name, false, entry.clone()?)));
+        let members = self.families.iter().flat_map(|family| (family.names)()).map(str::as_bytes);
+        let members = members.filter(|name| self.in_tables(name).is_none());
+        let members = members.filter_map(|name| Some((name, false, self.member(name)?)));
+        let prefixes = self.prefixes.iter().map(|(name, entry)| (&**name, true, entry.clone()));
+        let all = ordinary.chain(members).chain(prefixes);
+        all.map(|(name, prefix, entry)| (name, Syntax { active: entry.active, prefix }, entry.op))
     }
 
     /// The map that scripts see: a key ends with a space unless it is a prefix, and an active word is in a tuple.
@@ -88,7 +110,7 @@ impl Wordlist {
         let mut map = Hmap::default();
         for (name, syntax, op) in self.iter() {
             let name = value::string([name, if syntax.prefix { b"" } else { b" " }].concat());
-            let block = Value::from(op.clone().into_block());
+            let block = Value::from(op.into_block());
             let definition = if syntax.active { Tuple::from(vec![block]).into() } else { block };
             if let Ok(key) = Key::new(name) {
                 map.insert(key, definition);

@@ -4,7 +4,8 @@ use std::convert::identity;
 
 use fift_vm::{Builder, Cell, Int};
 
-use super::encode::{encode_data, forms, join};
+use super::encode::{encode_data, join};
+use super::table::forms;
 use super::writer::{Writer, build, to_builder, write};
 use super::{branches, mnemonics};
 use crate::{Error, Interpreter, Result, Word};

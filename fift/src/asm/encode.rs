@@ -1,61 +1,20 @@
 //! Encoding instructions by the rows of the machine's table.
 
-use std::sync::LazyLock;
-
-use fift_vm::isa::{self, Content, Field, Inline, Instruction, Operand};
+use fift_vm::isa::{Content, Field, Inline, Instruction, Operand};
 use fift_vm::{Builder, Cell, Int};
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
+use super::table::forms;
 use super::writer::{Writer, size};
 use crate::{Error, Result};
 
 /// The rows that share a mnemonic, the shortest first.
+#[derive(Clone, Copy)]
 pub(super) struct Forms {
-    pub mnemonic: &'static str,
-    pub rows: SmallVec<[&'static Instruction; 2]>,
-    has_special_cases: bool,
-}
-
-/// Instructions whose operand may be any number that fits its bits. The table gives some of the numbers rows of their
-/// own, as `DUP` is `s0 PUSH`.
-const WITH_SPECIAL_CASES: &[&str] = &["PUSH", "POP", "XCHG0", "GETPARAM", "GETPARAMLONG", "INMSGPARAM", "DEBUG"];
-
-pub(super) struct Table {
-    pub forms: Vec<Forms>,
-    indexes: FxHashMap<&'static str, usize>,
-}
-
-pub(super) static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    let count = isa::instructions().count();
-    let indexes = FxHashMap::with_capacity_and_hasher(count, Default::default());
-    let mut table = Table { forms: Vec::with_capacity(count), indexes };
-    for row in isa::instructions() {
-        let index = *table.indexes.entry(row.mnemonic).or_insert(table.forms.len());
-        if index == table.forms.len() {
-            table.forms.push(Forms { mnemonic: row.mnemonic, rows: SmallVec::new(), has_special_cases: false });
-        }
-        let rows = &mut table.forms[index].rows;
-        rows.insert(rows.partition_point(|shorter| shorter.fixed_bits <= row.fixed_bits), row);
-    }
-    for index in WITH_SPECIAL_CASES.iter().filter_map(|mnemonic| table.indexes.get(mnemonic)) {
-        table.forms[*index].has_special_cases = true;
-    }
-    table
-});
-
-impl Table {
-    pub fn index(&self, mnemonic: &str) -> usize {
-        *self.indexes.get(mnemonic).unwrap_or_else(|| panic!("the assembler relies on a row for {mnemonic}"))
-    }
-}
-
-pub(super) fn forms(mnemonic: &str) -> &'static Forms {
-    &TABLE.forms[TABLE.index(mnemonic)]
+    pub rows: &'static [&'static Instruction],
 }
 
 /// The field of a number or a register.
-pub(super) fn field(operand: &Operand) -> Option<&Field> {
+fn field(operand: &Operand) -> Option<&Field> {
     match operand {
         Operand::Number(field) | Operand::Stack(field) | Operand::Control(field) => Some(field),
         Operand::Ref(_) | Operand::Inline(_) => None,
@@ -109,17 +68,27 @@ fn with_data(row: &Instruction, data: &Builder) -> Option<Builder> {
 }
 
 fn with_int(row: &Instruction, int: &Int) -> Option<Builder> {
-    let [Operand::Inline(inline)] = row.operands else { return with_numbers(row, &[int.to_i64()?]) };
+    let [Operand::Inline(inline)] = row.operands else { return None };
     let (mut instruction, length) = inline_header(row, inline, int.bit_size(true)?, 0)?;
     instruction.store_int(int, length, true).ok()?;
     Some(instruction)
 }
 
 impl Forms {
+    pub fn mnemonic(&self) -> &'static str {
+        self.rows[0].mnemonic
+    }
+
+    /// Whether the operand may be any number that fits its bits, though the table gives some of those numbers rows of
+    /// their own: `DUP` is `s0 PUSH`.
+    fn has_special_cases(&self) -> bool {
+        matches!(self.mnemonic(), "PUSH" | "POP" | "XCHG0" | "GETPARAM" | "GETPARAMLONG" | "INMSGPARAM" | "DEBUG")
+    }
+
     /// The shortest encoding that holds these numbers and registers. References are added after it.
     pub fn encode(&self, numbers: &[i64]) -> Option<Builder> {
         match numbers {
-            [number] if self.has_special_cases => self.rows.iter().find_map(|row| with_any_number(row, *number)),
+            [number] if self.has_special_cases() => self.rows.iter().find_map(|row| with_any_number(row, *number)),
             _ => self.rows.iter().find_map(|row| with_numbers(row, numbers)),
         }
     }
@@ -131,9 +100,8 @@ impl Forms {
 
     /// The shortest encoding that holds an integer of any size.
     pub fn encode_int(&self, int: &Int) -> Option<Builder> {
-        let (inline, fixed): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
-            self.rows.iter().partition(|row| matches!(row.operands, [Operand::Inline(_)]));
-        fixed.into_iter().chain(inline).find_map(|row: &&Instruction| with_int(row, int))
+        let fixed = int.to_i64().and_then(|number| self.encode(&[number]));
+        fixed.or_else(|| self.rows.iter().find_map(|row| with_int(row, int)))
     }
 
     /// The shortest encoding that holds this data or code inline.
@@ -157,7 +125,7 @@ impl Forms {
                     _ => number.to_string(),
                 };
                 let widest = fields().map(|field| field.bits).max().unwrap_or_default();
-                let (min, max) = if self.has_special_cases { (0, (1 << widest) - 1) } else { (min, max) };
+                let (min, max) = if self.has_special_cases() { (0, (1 << widest) - 1) } else { (min, max) };
                 let step = if (min.into()..=max.into()).contains(&number) {
                     format!(" in steps of {min}")
                 } else {
@@ -167,17 +135,17 @@ impl Forms {
                 let [min, max, number] = [min.into(), max.into(), number].map(show);
                 return Error::new(format!(
                     "{which} of {} must be from {min} to {max}{step}, not {number}",
-                    self.mnemonic
+                    self.mnemonic()
                 ));
             }
         }
-        Error::new(format!("{} has no form for these operands", self.mnemonic))
+        Error::new(format!("{} has no form for these operands", self.mnemonic()))
     }
 }
 
 impl Writer<'_> {
     /// Appends an instruction with its numbers and registers, and its references.
-    pub fn instruction(&mut self, forms: &Forms, numbers: &[i64], refs: &[Cell]) -> Result<()> {
+    pub fn instruction(&mut self, forms: Forms, numbers: &[i64], refs: &[Cell]) -> Result<()> {
         let mut instruction = forms.require(numbers)?;
         for cell in refs {
             instruction.store_ref(cell.clone())?;

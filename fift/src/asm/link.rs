@@ -5,12 +5,12 @@ use std::mem;
 use fift_vm::dict::Free;
 use fift_vm::{Builder, Cell, Int, Value};
 
-use super::encode::forms;
 use super::marks::{Mark, Marks};
 use super::program::{self, Declaration, ID_BITS, MAIN, Program, Storage, current, key, to_id};
 use super::settings::{self, REMOVE_UNUSED, WARN_PARTLY_INLINED, WARN_REMOVED, WARN_UNUSED};
 use super::source_map::Spot;
 use super::state::State;
+use super::table::forms;
 use super::writer::{Piece, Writer, build, to_builder, write};
 use super::{blocks, next_name};
 use crate::block::Op;

@@ -1,12 +1,16 @@
 //! A word for each mnemonic of the machine's table, and for each alias.
 
+use std::sync::LazyLock;
+
 use fift_vm::Cell;
 use fift_vm::isa::{Content, Dialect, Operand};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::aliases::ALIASES;
-use super::encode::{Forms, TABLE, encode_data, forms};
+use super::encode::{Forms, encode_data};
 use super::registers;
+use super::table::{self, forms};
 use super::writer::{to_builder, write};
 use crate::word::Family;
 use crate::{Interpreter, Result};
@@ -40,17 +44,27 @@ const UNNAMED: &[&str] = &[
     "QRSHIFT_l",
 ];
 
-static MNEMONICS: Family = Family {
-    run: |fift, index| assemble(fift, &TABLE.forms[index as usize], &[]),
+pub(super) static TON: Family = Family {
+    find: |name| find(name, Dialect::Ton),
+    names: || table::mnemonics().map(|row| row.mnemonic).collect(),
+    run: |fift, index| assemble(fift, table::forms_at(index as usize), &[]),
     describe: |index| {
-        let forms = &TABLE.forms[index as usize];
-        let row = forms.rows[0];
-        let since = if row.since > 0 { format!(", from version {} on", row.since) } else { String::new() };
-        (forms.mnemonic.to_owned(), effect(forms, 0), format!("Appends the instruction {}{since}.", forms.mnemonic))
+        let forms = table::forms_at(index as usize);
+        let (mnemonic, since) = (forms.mnemonic(), forms.rows[0].since);
+        let since = if since > 0 { format!(", from version {since} on") } else { String::new() };
+        (mnemonic.to_owned(), effect(forms, 0), format!("Appends the instruction {mnemonic}{since}."))
     },
 };
 
-static OTHER_NAMES: Family = Family {
+pub(super) static EVERSCALE: Family = Family { find: |name| find(name, Dialect::Everscale), ..TON };
+
+pub(super) static OTHER_NAMES: Family = Family {
+    find: |name| {
+        static BY_NAME: LazyLock<FxHashMap<&[u8], u32>> =
+            LazyLock::new(|| ALIASES.iter().map(|alias| alias.name.as_bytes()).zip(0..).collect());
+        BY_NAME.get(name).copied()
+    },
+    names: || ALIASES.iter().map(|alias| alias.name).collect(),
     run: |fift, index| {
         let alias = &ALIASES[index as usize];
         assemble(fift, forms(alias.mnemonic), alias.operands)
@@ -63,21 +77,18 @@ static OTHER_NAMES: Family = Family {
     },
 };
 
-/// Defines the words of the instructions that a dialect adds.
-pub(super) fn define(fift: &mut Interpreter, dialect: Dialect) {
-    for (index, forms) in TABLE.forms.iter().enumerate().filter(|(_, forms)| forms.rows[0].dialect == dialect) {
-        fift.define_member(forms.mnemonic, &MNEMONICS, index as u32);
-    }
-    if dialect == Dialect::Ton {
-        UNNAMED.iter().for_each(|name| _ = fift.undefine(name));
-        for (index, alias) in ALIASES.iter().enumerate() {
-            fift.define_member(alias.name, &OTHER_NAMES, index as u32);
-        }
-    }
+fn find(name: &[u8], dialect: Dialect) -> Option<u32> {
+    let index = table::find(name)?;
+    let row = table::forms_at(index).rows[0];
+    (row.dialect == dialect && !is_unnamed(row.mnemonic)).then_some(index as u32)
+}
+
+fn is_unnamed(mnemonic: &str) -> bool {
+    mnemonic.starts_with(['Q', 'R']) && UNNAMED.contains(&mnemonic)
 }
 
 /// Pops the operands that follow those `given`, and appends the instruction.
-pub(super) fn assemble(fift: &mut Interpreter, forms: &Forms, given: &[i64]) -> Result<()> {
+pub(super) fn assemble(fift: &mut Interpreter, forms: Forms, given: &[i64]) -> Result<()> {
     let mut numbers = SmallVec::<[i64; 4]>::new();
     let mut refs = SmallVec::<[Cell; 2]>::new();
     for operand in forms.rows[0].operands.iter().skip(given.len()).rev() {
@@ -91,7 +102,7 @@ pub(super) fn assemble(fift: &mut Interpreter, forms: &Forms, given: &[i64]) -> 
                     Content::Text => super::debug::text(None, &fift.pop_text()?)?,
                     _ => to_builder(&fift.pop_slice()?),
                 };
-                let instruction = encode_data(forms.mnemonic, &data)?;
+                let instruction = encode_data(forms.mnemonic(), &data)?;
                 return write(fift, |code| code.append(&instruction));
             }
         }
@@ -102,12 +113,12 @@ pub(super) fn assemble(fift: &mut Interpreter, forms: &Forms, given: &[i64]) -> 
     write(fift, |code| code.instruction(forms, &numbers, &refs))
 }
 
-fn pop_number(fift: &mut Interpreter, forms: &Forms) -> Result<i64> {
+fn pop_number(fift: &mut Interpreter, forms: Forms) -> Result<i64> {
     let number = fift.pop_int()?;
-    Ok(number.to_i64().ok_or_else(|| format!("{number} is far too large for an operand of {}", forms.mnemonic))?)
+    Ok(number.to_i64().ok_or_else(|| format!("{number} is far too large for an operand of {}", forms.mnemonic()))?)
 }
 
-fn effect(forms: &Forms, given: usize) -> String {
+fn effect(forms: Forms, given: usize) -> String {
     let name = |operand: &Operand| match operand {
         Operand::Number(_) => " n",
         Operand::Stack(_) => " s(i)",
@@ -121,14 +132,12 @@ fn effect(forms: &Forms, given: usize) -> String {
 
 /// Advice for a mnemonic that has no word.
 pub(super) fn explain(name: &str) -> Option<String> {
-    let forms = TABLE.forms.iter().find(|forms| forms.mnemonic.eq_ignore_ascii_case(name))?;
-    match forms.mnemonic.strip_prefix('Q') {
-        _ if forms.rows[0].dialect != Dialect::Ton => {
+    let row = table::mnemonics().find(|row| row.mnemonic.eq_ignore_ascii_case(name))?;
+    match row.mnemonic.strip_prefix('Q') {
+        _ if row.dialect != Dialect::Ton => {
             Some("this instruction is Everscale's, not TON's: write `\"Everscale.fif\" include` to use it".to_owned())
         }
-        Some(loud) if UNNAMED.contains(&forms.mnemonic) => {
-            Some(format!("write `QUIET` before `{loud}` and its operands"))
-        }
-        _ => (forms.mnemonic != name).then(|| format!("mnemonics are in upper case: `{}`", forms.mnemonic)),
+        Some(loud) if is_unnamed(row.mnemonic) => Some(format!("write `QUIET` before `{loud}` and its operands")),
+        _ => (row.mnemonic != name).then(|| format!("mnemonics are in upper case: `{}`", row.mnemonic)),
     }
 }

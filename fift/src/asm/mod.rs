@@ -20,6 +20,7 @@ mod settings;
 mod shorthands;
 mod source_map;
 mod state;
+mod table;
 mod writer;
 
 use std::cell::RefCell;
@@ -38,9 +39,6 @@ pub(crate) use writer::to_builder;
 use crate::disasm::RESERVED;
 use crate::word::Syntax;
 use crate::{Block, Interpreter, Result, Variable, Word};
-
-/// Room for all the words, so that the namespace is not rebuilt as it fills.
-const EXPECTED_WORDS: usize = 1500;
 
 /// The words that are not plain mnemonics.
 pub(crate) static TABLES: &[&[Word]] = &[
@@ -71,10 +69,9 @@ pub fn record_sources(fift: &mut Interpreter) -> Rc<RefCell<SourceMap>> {
 /// Completes the current namespace as `Asm`.
 pub(crate) fn install(fift: &mut Interpreter) -> Result<()> {
     fift.tracked::<State>().words = Some(fift.namespaces.current.clone());
-    fift.reserve_words(EXPECTED_WORDS);
-    mnemonics::define(fift, Dialect::Ton);
-    // Some of these replace the plain word of the same mnemonic.
-    TABLES.iter().for_each(|words| fift.define_words(words));
+    // A word of the tables hides the plain mnemonic of the same name.
+    fift.define_family(&mnemonics::TON);
+    fift.define_family(&mnemonics::OTHER_NAMES);
     registers::define_names(fift)?;
     (0..).zip(RESERVED).for_each(|(index, name)| fift.define_constant(name, -index));
     fift.define_constant("@procdictkeylen", program::ID_BITS);
@@ -86,7 +83,7 @@ pub(crate) fn install(fift: &mut Interpreter) -> Result<()> {
 /// Adds the mnemonics of the Everscale dialect to `Asm`.
 pub(crate) fn install_everscale(fift: &mut Interpreter) -> Result<()> {
     let words = namespace(fift)?;
-    define_in(fift, words, |fift| mnemonics::define(fift, Dialect::Everscale));
+    define_in(fift, words, |fift| fift.define_family(&mnemonics::EVERSCALE));
     fift.tracked::<State>().dialect = Dialect::Everscale;
     Ok(())
 }

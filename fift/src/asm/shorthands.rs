@@ -4,10 +4,11 @@ use std::ops::RangeInclusive;
 
 use fift_vm::Builder;
 
-use super::encode::{forms, join};
+use super::encode::join;
 use super::link::Transfer;
 use super::mnemonics::assemble;
 use super::registers::{self, NEAR};
+use super::table::forms;
 use super::writer::{Piece, to_builder, write};
 use crate::{Interpreter, Result, Word};
 

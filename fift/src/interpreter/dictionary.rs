@@ -132,8 +132,8 @@ impl Interpreter {
         names
     }
 
-    pub(crate) fn define_member(&mut self, name: &'static str, family: &'static Family, index: u32) {
-        self.define(name.as_bytes().into(), Syntax::ORDINARY, Op::Member(family, index));
+    pub(crate) fn define_family(&mut self, family: &'static Family) {
+        self.edit_words(|list| list.add_family(family));
     }
 
     pub(crate) fn reserve_words(&mut self, count: usize) {
@@ -160,7 +160,7 @@ impl Interpreter {
     }
 
     pub(crate) fn find(&self, name: &[u8], prefix: bool) -> Option<Entry> {
-        self.namespaces.search_order().find_map(|space| with_words(space, |list| list.get(name, prefix).cloned()))
+        self.namespaces.search_order().find_map(|space| with_words(space, |list| list.get(name, prefix)))
     }
 
     /// Finds a word as `find` does: a prefix word first, then an ordinary one.
