@@ -31,7 +31,7 @@ struct Cli {
     #[command(flatten)]
     test: args::TestArgs,
     /// When to use colour; `auto` honours NO_COLOR
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    #[arg(long, global = true, value_name = "auto|always|never", default_value = "auto", hide_possible_values = true)]
     color: ColorSetting,
 }
 

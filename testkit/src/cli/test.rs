@@ -32,6 +32,7 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
         tolerance: args.gas_tolerance,
         trace: args.trace,
         keep_output: show_output,
+        keep_inputs: args.watch,
         fail_fast: args.fail_fast,
     };
     let options = libtest::Options { format: args.format(), list: args.list, show_output };

@@ -48,7 +48,6 @@ pub(crate) struct CallLine<'a> {
     /// All before the colon, such as `get counter total`.
     pub label: &'a str,
     pub contract: &'a str,
-    pub method: &'a str,
     pub gas: Option<u64>,
     pub fees: Option<u128>,
 }
@@ -68,12 +67,9 @@ impl<'a> CallLine<'a> {
             rest = after;
         }
         let label = line[..line.len() - rest.len()].strip_suffix(':')?;
-        let (contract, method) = match head[..] {
-            [_, "->", contract, op] => (contract, op),
-            ["tick" | "tock", contract] => (contract, head[0]),
-            ["get", contract, method] => (contract, method),
-            ["run", code] => (code, "run"),
-            ["...", _, "more", "calls:"] => ("...", "more calls"),
+        let contract = match head[..] {
+            [_, "->", contract, _] | ["tick" | "tock" | "run", contract] | ["get", contract, _] => contract,
+            [folded @ "...", _, "more", "calls:"] => folded,
             _ => return None,
         };
         let facts = tokens(rest);
@@ -81,7 +77,6 @@ impl<'a> CallLine<'a> {
         Some(Self {
             label,
             contract: contract.trim_end_matches(':'),
-            method: method.trim_end_matches(':'),
             gas: fact("gas").and_then(|gas| gas.parse().ok()),
             fees: fact("fees").and_then(nanotons),
         })
@@ -104,11 +99,11 @@ mod tests {
                     └─ alice -> 0:ab..cd mint: value 1 TON, exit 0, gas 5000, fees 0.002 TON\n\
                     snapshot \"gas 5\": 7";
         let calls: Vec<_> =
-            metered_calls(body).map(|(call, gas)| (call.contract, call.method, gas, call.fees)).collect();
+            metered_calls(body).map(|(call, gas)| (call.label, call.contract, gas, call.fees)).collect();
         let expected = [
-            ("code", "run", 23, None),
-            ("\"my: wallet\"", "seqno", 309, None),
-            ("0:ab..cd", "mint", 5000, Some(2_000_000)),
+            ("run code", "code", 23, None),
+            ("get \"my: wallet\" seqno", "\"my: wallet\"", 309, None),
+            ("alice -> 0:ab..cd mint", "0:ab..cd", 5000, Some(2_000_000)),
         ];
         assert_eq!(calls, expected);
     }

@@ -22,6 +22,8 @@ pub(crate) struct CheckSnapshots {
     pub trace: bool,
     /// Keep all that tests print, and not only the end of what failed ones do.
     pub keep_output: bool,
+    /// Note the files that each test reads.
+    pub keep_inputs: bool,
     pub fail_fast: bool,
 }
 
@@ -60,7 +62,8 @@ impl Job for CheckSnapshots {
         }
         let failure = problem.map(|problem| report(test, &problem, &output));
         let stop = self.fail_fast && failure.is_some();
-        let result = TestResult { failure, verdict, output, duration: run.duration, inputs: file.inputs() };
+        let inputs = if self.keep_inputs { file.inputs() } else { Vec::new() };
+        let result = TestResult { failure, verdict, output, duration: run.duration, inputs };
         if stop { ControlFlow::Break(result) } else { ControlFlow::Continue(result) }
     }
 

@@ -16,7 +16,7 @@ use crate::suite::{Suite, TestRun};
 struct Method {
     contract: String,
     /// Tells apart two contracts of one name, too.
-    size: Option<CodeSize>,
+    size: CodeSize,
     name: String,
 }
 
@@ -71,8 +71,10 @@ fn measure(run: &TestRun) -> Usages {
     let mut sizes = HashMap::new();
     let mut usages = Usages::new();
     for (call, gas) in run.record.calls().filter_map(|call| Some((call, call.gas.filter(|&gas| gas > 0)?))) {
-        let (contract, code) = contract_of(call, names);
-        let size = code.map(|code| *sizes.entry(code.clone()).or_insert_with(|| size_of(code)));
+        // A treasury's code is not the user's.
+        let Some(code) = names.code_run_by(call) else { continue };
+        let size = *sizes.entry(code.clone()).or_insert_with(|| size_of(code));
+        let contract = contract_name(call, code, names);
         let usage = Usage { calls: 1, min: gas, max: gas, total: gas.into() };
         usage.add_to(&mut usages, Method { contract, size, name: names.method(call) });
     }
@@ -80,14 +82,12 @@ fn measure(run: &TestRun) -> Usages {
 }
 
 /// Accounts that run the same loaded code count as one contract.
-fn contract_of<'a>(call: &'a Call, names: &'a Names) -> (String, Option<&'a Cell>) {
-    let code = names.code_run_by(call);
-    let name = match (code.and_then(|code| names.contract(code)), call.account()) {
+fn contract_name(call: &Call, code: &Cell, names: &Names) -> String {
+    match (names.contract(code), call.account()) {
         (Some(contract), _) => report::one_line(&contract.name).into_owned(),
         (None, Some(account)) => names.account(account),
         (None, None) => "code".to_owned(),
-    };
-    (name, code)
+    }
 }
 
 fn size_of(code: &Cell) -> CodeSize {
@@ -106,7 +106,7 @@ fn table(usages: &Usages) -> Table {
     for (method, usage) in usages {
         let gas =
             [usage.calls.into(), usage.min.into(), usage.mean(), usage.max.into()].map(|number| number.to_string());
-        let size = method.size.map_or(["-".into(), "-".into()], |size| [size.cells.to_string(), size.bits.to_string()]);
+        let size = [method.size.cells, method.size.bits].map(|number| number.to_string());
         table.push([&[method.contract.clone(), method.name.clone()][..], &gas, &size].concat());
     }
     table
@@ -117,7 +117,7 @@ fn to_json(usages: &Usages) -> String {
         json!({
             "contract": method.contract, "method": method.name,
             "calls": usage.calls, "min": usage.min, "mean": usage.mean(), "max": usage.max,
-            "code_cells": method.size.map(|size| size.cells), "code_bits": method.size.map(|size| size.bits),
+            "code_cells": method.size.cells, "code_bits": method.size.bits,
         })
     };
     format!("{:#}\n", json!({ "format": JSON_FORMAT, "methods": usages.iter().map(row).collect::<Vec<_>>() }))
