@@ -1,0 +1,10 @@
+//! Drives the real programs in temporary folders, as a user would. One module a topic.
+
+mod configuration;
+mod failures;
+mod gas;
+mod project;
+mod running;
+mod snapshots;
+mod watch;
+mod words;
