@@ -1,4 +1,30 @@
 //! An exact and fast TON Virtual Machine, with cells and transactions.
+//!
+//! ```
+//! use fift_vm::{Builder, Engine, Run, Value};
+//!
+//! // The instruction ADD is the byte A0.
+//! let code = Builder::new().store_uint(0xa0, 8)?.build()?;
+//! let mut run = Run::new(code);
+//! run.stack = vec![2.into(), 3.into()];
+//!
+//! let outcome = Engine::new().run(run);
+//! assert_eq!((outcome.exit_code, outcome.gas_used), (0, 23));
+//! assert_eq!(outcome.stack, [Value::from(5)]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | Write and read cells | [`Builder`], [`Cell`], [`Slice`], and [`boc`] for files |
+//! | Run code | [`Engine`], [`Run`], [`Outcome`] |
+//! | Watch each step | [`Engine::run_observed`], [`Observer`] |
+//! | Stop a run and go on later | [`Engine::start`], [`Paused`] |
+//! | Apply a message to an account | [`transaction`] |
+//! | Exchange stacks with other TON tools | [`serialize`] |
+//!
+//! Keep an [`Engine`] for many runs: it holds the decoded code. Cells and values are cheap to clone, and stay on the
+//! thread that made them. To move one to another thread, write it as a bag of cells.
 
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("stack values keep an i64 in a pointer's place, so a 64-bit target is needed");
