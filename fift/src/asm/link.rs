@@ -6,7 +6,7 @@ use fift_vm::dict::Free;
 use fift_vm::{Builder, Cell, Int, Value};
 
 use super::marks::{Mark, Marks};
-use super::program::{self, Declaration, ID_BITS, MAIN, Program, Storage, current, key, to_id};
+use super::program::{self, Declaration, ID_BITS, MAIN, MAIN_NAME, Program, Storage, current, key, to_id};
 use super::settings::{self, REMOVE_UNUSED, WARN_PARTLY_INLINED, WARN_REMOVED, WARN_UNUSED};
 use super::source_map::Spot;
 use super::state::State;
@@ -28,9 +28,9 @@ fn start(fift: &mut Interpreter) -> Result<()> {
     let context = mem::replace(&mut fift.namespaces.context, words);
     let mut program = Program::new((context, mem::replace(&mut fift.namespaces.current, own_words)));
     program.procedure(MAIN).is_method = true;
-    program.declarations.push(Declaration { name: b"main".to_vec(), id: MAIN, position: Default::default() });
+    program.declarations.push(Declaration { name: MAIN_NAME.into(), id: MAIN, position: Default::default() });
     fift.tracked::<State>().programs.push(program);
-    fift.define_constant("main", MAIN);
+    fift.define_constant(MAIN_NAME, MAIN);
     fift.define_words(DECLARATIONS);
     Ok(())
 }

@@ -21,6 +21,7 @@ pub(crate) const LABEL_BITS: usize = 32;
 /// A longer procedure goes into a cell of its own.
 pub(crate) const MAX_LEAF_BITS: usize = 1000;
 pub(super) const MAIN: i32 = 0;
+pub(super) const MAIN_NAME: &str = "main";
 
 /// Where a procedure's code is put.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -122,11 +123,19 @@ fn require_undefined(fift: &mut Interpreter, id: i32) -> Result<()> {
     Err(error.label(fift.locate(first), "first defined here"))
 }
 
+/// The name of the procedure being defined. Id 0 has two without being declared, so the source line decides.
+fn name_as_written(fift: &mut Interpreter, id: i32) -> Result<Rc<str>> {
+    if id == MAIN && fift.locate(fift.position()).text.split_whitespace().any(|word| word == MAIN_NAME) {
+        current(fift)?.procedure(id).name.get_or_insert_with(|| MAIN_NAME.into());
+    }
+    Ok(current(fift)?.name(id))
+}
+
 /// `PROC:<{` and its kin.
 pub(super) fn open_procedure(fift: &mut Interpreter, storage: Storage) -> Result<()> {
     let id = to_id(&fift.pop_int()?)?;
     require_undefined(fift, id)?;
-    let name = current(fift)?.name(id);
+    let name = name_as_written(fift, id)?;
     let enclosing = fift.tracked::<State>().record.procedure.replace(name);
     fift.push(Value::NULL);
     blocks::open(fift, Sequel::Procedure { id, storage, enclosing })?;
@@ -160,7 +169,7 @@ pub(super) fn end_procedure(
 pub(super) fn define_from_slice(fift: &mut Interpreter, storage: Storage) -> Result<()> {
     let code = fift.pop_slice()?;
     let id = to_id(&fift.pop_int()?)?;
-    let name = current(fift)?.name(id);
+    let name = name_as_written(fift, id)?;
     let mut spots = fift.tracked::<State>().record.recall(|| to_builder(&code).build().ok());
     for Place { procedure, .. } in spots.iter_mut().filter_map(|spot| spot.place.as_mut()) {
         procedure.get_or_insert_with(|| name.clone());
