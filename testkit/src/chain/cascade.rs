@@ -176,7 +176,7 @@ impl Step {
         let Cause { sender, receiver, .. } = self.cause;
         let internal = self.header().filter(|_| matches!(sender, Sender::Account(_)));
         // An external message usually opens with a signature.
-        let op = internal.and_then(|_| self.op());
+        let op = internal.and_then(|_| self.op()).filter(|&op| u64::from(op) != COMMENT_OP);
         let mut call = Call::new(CallKind::Transaction { sender, account: receiver, op, depth });
         call.value = internal.map(|header| header.value.coins);
         call.flags = self.flags().map(str::to_owned).collect();
@@ -211,7 +211,9 @@ impl Step {
     }
 
     fn details(&self) -> impl Iterator<Item = Detail> {
-        let body = self.body().filter(|body| !body.is_empty()).map(|body| match comment(&body) {
+        // A bounce only repeats what its parent's line shows, and may cut an address short of being recognized.
+        let is_bounce = self.cause.parent.is_some() && self.header().is_some_and(|header| header.bounced);
+        let body = self.body().filter(|body| !body.is_empty() && !is_bounce).map(|body| match comment(&body) {
             Some(text) => Detail::Value("comment", fift_lang::value::string(text)),
             None => Detail::Value("body", body.into()),
         });

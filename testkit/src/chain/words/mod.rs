@@ -15,10 +15,15 @@ use crate::words::{TestWord, define_all};
 
 /// The most nanotons that an amount can hold.
 const MAX_COINS: u128 = (1 << 120) - 1;
+/// What the network puts at the start of a bounce.
+const BOUNCE_OPS: [(u32, &str); 2] = [(0xffff_ffff, "bounce"), (0xffff_fffe, "detailed-bounce")];
 
 pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
     for words in [accounts::WORDS, messages::WORDS, matching::WORDS, world::WORDS] {
         define_all(fift, session, words);
+    }
+    for (op, name) in BOUNCE_OPS {
+        session.borrow_mut().state.names.name_op(op, name.to_owned());
     }
 }
 
