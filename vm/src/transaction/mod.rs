@@ -190,3 +190,6 @@ impl<'a> Executor<'a> {
         Ok(Phases { storage, credit, bounce: bounce.transpose()?, compute, action })
     }
 }
+
+#[cfg(test)]
+mod tests;
