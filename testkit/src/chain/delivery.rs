@@ -44,7 +44,7 @@ impl Session {
                 Error::of_kind(ErrorKind::Limit, format!("the cascade has not ended after {limit} transactions"));
             return Err(error
                 .note(format!("still in flight: {waiting}, the next for {}", self.state.names.account(&receiver)))
-                .help("if that is intended, raise `transactions` under [limits] in fift-test.toml"));
+                .help("if that is intended, raise the limit named `transactions`"));
         }
         chain.deliver(index, &mut self.machine).map_err(|error| self.no_transaction(&receiver, error))
     }

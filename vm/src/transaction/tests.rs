@@ -44,9 +44,11 @@ fn action_list(orders: &[Order]) -> Cell {
                 .store_ref(list)?
                 .store_uint(0x0ec3_c86d << 8 | u64::from(mode), 40)?
                 .store_ref(message(CONTRACT, SENDER, coins, Cell::default())),
-            Order::Reserve(mode, coins) => {
-                b.store_ref(list)?.store_uint(0x36e6_b809 << 8 | u64::from(mode), 40)?.store_coins(coins)?.store_bit(false)
-            }
+            Order::Reserve(mode, coins) => b
+                .store_ref(list)?
+                .store_uint(0x36e6_b809 << 8 | u64::from(mode), 40)?
+                .store_coins(coins)?
+                .store_bit(false),
         })
     })
 }
@@ -145,7 +147,10 @@ fn counting_on_from_the_storage_dictionary_equals_counting_afresh() {
         indexed += usize::from(account.index.is_some());
         account = resumed.account;
     }
-    assert!((50..300).contains(&indexed), "the account should cross the threshold, and had a dictionary {indexed} times");
+    assert!(
+        (50..300).contains(&indexed),
+        "the account should cross the threshold, and had a dictionary {indexed} times"
+    );
 }
 
 #[test]
@@ -158,7 +163,10 @@ fn a_dictionary_made_at_once_equals_one_made_entry_by_entry() {
         let (key, value) = (|at: usize| Key::from_u64(keys[at], 15), Cell::default());
         let mut expected = Dict::new(None, 15);
         (0..keys.len()).for_each(|at| drop(expected.set(&key(at), &value, Mode::Set, &mut Free)));
-        assert_eq!(Dict::from_sorted(15, keys.len(), key, |_, leaf| leaf.store_ref(value.clone()).map(drop)), Ok(expected));
+        assert_eq!(
+            Dict::from_sorted(15, keys.len(), key, |_, leaf| leaf.store_ref(value.clone()).map(drop)),
+            Ok(expected)
+        );
     }
 }
 
@@ -173,7 +181,10 @@ fn unusable_input_says_why() {
     assert!(matches!(run(&config, &Block::default(), &inbound), Error::Account(_)));
     assert!(matches!(run(&config, &Block { lt: u64::MAX, ..block() }, &inbound), Error::Impossible(_)));
     assert!(matches!(run(&config, &block(), &Cell::default()), Error::Message(_)));
-    assert!(matches!(run(&config, &block(), &cell(|b| b.store_uint(2, 2))), Error::Rejected(Rejection::NotImported(_))));
+    assert!(matches!(
+        run(&config, &block(), &cell(|b| b.store_uint(2, 2))),
+        Error::Rejected(Rejection::NotImported(_))
+    ));
     assert_eq!(config.with_parameter(25, &Cell::default()).unwrap_err(), Error::MalformedParameter(25));
     assert!(matches!(Account::parse(&puppet(&config).to_cell().unwrap(), Some(SENDER)), Err(Error::Account(_))));
 }

@@ -2,7 +2,7 @@
 
 use fift_lang::{Error, Interpreter, Result, disasm, value};
 use fift_vm::transaction::{Account, StateInit, Status};
-use fift_vm::{Address, Builder, Cell, Int};
+use fift_vm::{Address, Builder, Cell, Int, Value};
 
 use super::{TestWord, expected, failed, give, pop_cell_or_file, pop_coins, pop_contract, pop_u32, word};
 use crate::chain::DEPLOYED_BALANCE;
@@ -70,7 +70,7 @@ fn pop_account(fift: &mut Interpreter, session: &Session) -> Result<Account> {
     Ok(session.state.chain.account(&address).cloned().unwrap_or_else(|| Account::absent(address)))
 }
 
-fn look(fift: &mut Interpreter, session: &Session, read: impl FnOnce(&Account) -> fift_vm::Value) -> Result<()> {
+fn look(fift: &mut Interpreter, session: &Session, read: impl FnOnce(&Account) -> Value) -> Result<()> {
     let found = read(&pop_account(fift, session)?);
     give(fift, found)
 }
@@ -108,15 +108,25 @@ fn get(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
         _ => return Err(expected("the name or the number of a method", &top)),
     };
     let account = pop_contract(fift)?;
-    let count = fift.pop_size(fift.stack().len().saturating_sub(1));
-    let count =
-        count.map_err(|error| error.help("under the contract go the arguments and then their number, 0 if none"))?;
+    let arguments = pop_arguments(fift)?;
     let mut run = session.state.chain.get_method_run(&account).ok_or_else(|| has_no_code(session, &account))?;
-    run.stack = fift.pop_many(count)?;
+    run.stack = arguments;
     run.stack.push(id.into());
     let results = session.call(fift.position(), CallKind::Get { account, method }, run)?;
     fift.stack_mut().extend(results);
     Ok(())
+}
+
+fn pop_arguments(fift: &mut Interpreter) -> Result<Vec<Value>> {
+    let error = match fift.pop() {
+        Ok(top) => match top.as_i64().and_then(|count| usize::try_from(count).ok()) {
+            Some(count) if count <= fift.stack().len() => return fift.pop_many(count),
+            Some(count) => Error::new(format!("expected {count} arguments, found {}", fift.stack().len())),
+            None => expected("the number of arguments", &top),
+        },
+        Err(_) => Error::new("the number of arguments is missing"),
+    };
+    Err(error.help("under the contract go the arguments and then their number, 0 if none"))
 }
 
 fn set_state(fift: &mut Interpreter, session: &mut Session, set: fn(&mut StateInit, Cell)) -> Result<()> {
