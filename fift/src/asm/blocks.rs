@@ -63,6 +63,13 @@ impl Ending {
         Ok(standard.map_or(Self::Custom(tag), |(atom, _)| Self::Standard(atom)))
     }
 
+    fn push(self, fift: &mut Interpreter) {
+        match self {
+            Self::Standard(name) => fift.push_atom(name),
+            Self::Custom(tag) => fift.push(tag),
+        }
+    }
+
     fn name(&self) -> &'static str {
         match self {
             Self::Standard(name) => name,
@@ -130,6 +137,12 @@ fn end(fift: &mut Interpreter, ending: Ending) -> Result<()> {
         match fift.tracked::<State>().open.pop() {
             None => return Err(Error::new("there is no open block to end").help("code starts with `<{`")),
             Some(Frame::Spill { head, notes }) => join(fift, head, notes)?,
+            Some(Frame::Hook(handler)) => {
+                fift.push(handler.get());
+                let handler = fift.pop_block()?;
+                ending.push(fift);
+                return fift.call(&handler);
+            }
             Some(Frame::Root { context, spots }) => {
                 fift.namespaces.context = context;
                 let code = fift.stack().last().filter(|top| top.as_builder().is_some()).cloned();
@@ -151,6 +164,21 @@ fn end(fift: &mut Interpreter, ending: Ending) -> Result<()> {
             }
         }
     }
+}
+
+/// `@endblk`
+fn end_as_told(fift: &mut Interpreter) -> Result<()> {
+    Ending::pop(fift).and_then(|ending| end(fift, ending))
+}
+
+/// `@atend`. The box exists only from the moment that a script asks for it.
+fn push_hook(fift: &mut Interpreter) -> Result<()> {
+    let hook = match fift.tracked::<State>().open.pop_if(|frame| matches!(frame, Frame::Hook(_))) {
+        Some(Frame::Hook(hook)) => hook,
+        _ => fift.new_variable(Block::from_fn(end_as_told).into()),
+    };
+    fift.push(hook.clone());
+    fift.tracked::<State>().push_frame(Frame::Hook(hook))
 }
 
 /// Takes the finished code off the stack, and returns to the builder that `notes` belong to.
@@ -198,10 +226,7 @@ fn follow(
     let next = match (sequel, ending) {
         (Sequel::Custom(handler), ending) => {
             fift.push(piece.code);
-            match ending {
-                Ending::Standard(name) => fift.push_atom(name),
-                Ending::Custom(tag) => fift.push(tag),
-            }
+            ending.push(fift);
             return fift.call(&handler);
         }
         (Sequel::Branch { negated }, Ending::Standard(ELSE)) => Some(Sequel::Else { first: Box::new(piece), negated }),
@@ -328,10 +353,8 @@ pub(super) static WORDS: &[Word] = &[
             open(fift, Sequel::Custom(handler))
         },
     ),
-    Word::new("@endblk", "b a -- ...", "Ends a block with the given atom as its ending.", |fift| {
-        let ending = Ending::pop(fift)?;
-        end(fift, ending)
-    }),
+    Word::new("@endblk", "b a -- ...", "Ends a block with the given atom as its ending.", end_as_told),
+    Word::new("@atend", "-- p", "The box of the block that ends the current code, given the ending's atom.", push_hook),
     Word::new("@normal?", "a --", "Fails unless the atom is the ending that `}>` gives.", |fift| {
         Ending::pop(fift)?.require_normal()
     }),

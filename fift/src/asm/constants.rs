@@ -2,6 +2,7 @@
 
 use std::convert::identity;
 
+use fift_vm::dict::Dict;
 use fift_vm::{Builder, Cell, Int};
 
 use super::encode::{encode_data, join};
@@ -70,10 +71,11 @@ impl Writer<'_> {
 
     /// `DICTPUSHCONST`. An empty dictionary has no cell to refer to.
     pub fn push_dictionary(&mut self, root: Option<Cell>, key_bits: &Int) -> Result<()> {
-        match root {
-            Some(root) => self.instruction(forms("DICTPUSHCONST"), &[key_bits.to_i64().unwrap_or(i64::MAX)], &[root]),
-            None => self.op("PUSHNULL").and_then(|()| self.push_int(key_bits)),
-        }
+        let Some(root) = root else { return self.op("PUSHNULL").and_then(|()| self.push_int(key_bits)) };
+        let key_bits = key_bits.to_i64().ok_or_else(|| format!("{key_bits} is far too long for a key"))?;
+        self.instruction(forms("DICTPUSHCONST"), &[key_bits], std::slice::from_ref(&root))?;
+        self.state.record.file_leaves(&Dict::new(Some(root), key_bits as usize));
+        Ok(())
     }
 }
 

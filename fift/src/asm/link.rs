@@ -8,7 +8,6 @@ use fift_vm::{Builder, Cell, Int, Value};
 use super::marks::{Mark, Marks};
 use super::program::{self, Declaration, ID_BITS, MAIN, MAIN_NAME, Program, Storage, current, key, to_id};
 use super::settings::{self, REMOVE_UNUSED, WARN_PARTLY_INLINED, WARN_REMOVED, WARN_UNUSED};
-use super::source_map::Spot;
 use super::state::State;
 use super::table::forms;
 use super::writer::{Piece, Writer, build, to_builder, write};
@@ -21,6 +20,10 @@ use crate::{Error, Interpreter, Result, Word};
 const UNKNOWN_METHOD: i64 = 11;
 /// The control register that holds the dispatcher.
 const DISPATCHER: i64 = 3;
+
+/// The procedure with which Tact 1.6 swaps in its own dispatcher. It needs `}END>` to leave the code alone, as it did
+/// before there were debug marks.
+const TACT_DISPATCHER: &[u8] = b"__tact_selector_hack";
 
 /// `PROGRAM{`
 fn start(fift: &mut Interpreter) -> Result<()> {
@@ -136,8 +139,7 @@ fn record_leaves(state: &State, program: &Program) -> Result<()> {
     let mut names = Vec::new();
     for (&id, procedure) in &program.procedures {
         if let (Some(body), Some(leaf)) = (&procedure.body, program.dictionary.get(&key(id), &mut Free)?) {
-            let moved = |spot: &Spot| Spot { offset: leaf.bit_offset() + spot.offset, place: spot.place.clone() };
-            map.borrow_mut().insert(leaf.cell().clone(), body.spots.iter().map(moved).collect());
+            state.record.file_leaf(&leaf, &body.spots);
             names.push((id, program.name(id)));
         }
     }
@@ -307,8 +309,11 @@ pub(super) static WORDS: &[Word] = &[
         Ok(())
     }),
     Word::new("}END>", "-- D b", "Ends a program, leaving its debug marks and its code.", |fift| {
+        let is_from_tact = current(fift)?.declarations.iter().any(|declared| declared.name == TACT_DISPATCHER);
         let (marks, dictionary) = finish(fift)?;
-        fift.push(marks.to_dictionary()?);
+        if !is_from_tact {
+            fift.push(marks.to_dictionary()?);
+        }
         push_dispatcher(fift, dictionary)
     }),
     Word::new("}END>c", "-- c", "Ends a program, leaving its code as a cell.", |fift| {

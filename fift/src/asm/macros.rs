@@ -66,13 +66,16 @@ fn define_register(fift: &mut Interpreter, make: fn(&mut Interpreter) -> Result<
 }
 
 fn add_slice(fift: &mut Interpreter) -> Result<()> {
-    let instructions = fift.pop_slice()?;
-    write(fift, |code| code.append_slice(&instructions))
+    fift.pop_slice().and_then(|instructions| add(fift, to_builder(&instructions)))
+}
+
+fn add_builder(fift: &mut Interpreter) -> Result<()> {
+    fift.pop_builder().and_then(|instructions| add(fift, instructions))
 }
 
 /// Unlike `INLINE`, this carries over no debug marks.
-fn add_builder(fift: &mut Interpreter) -> Result<()> {
-    let piece = Piece::pop(fift)?;
+fn add(fift: &mut Interpreter, instructions: Builder) -> Result<()> {
+    let piece = Piece::recall(fift, instructions);
     write(fift, |code| code.append(&piece.code).map(|()| code.adopt_places(&piece)))
 }
 

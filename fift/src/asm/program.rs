@@ -186,6 +186,8 @@ fn define(fift: &mut Interpreter, id: i32, storage: Storage, mut body: Body) -> 
         let cell = build(&to_builder(&body.code))?;
         state.record.file_under(|| Some(cell.clone()), &mem::take(&mut body.spots));
         body.code = build(Builder::new().store_ref(cell)?)?.to_slice();
+    } else {
+        state.record.file_under(|| to_builder(&body.code).build().ok(), &body.spots);
     }
     let program = current(fift)?;
     if program.dictionary.set(&key(id), &body.code, Mode::Add, &mut Free).is_err() {

@@ -3,9 +3,14 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use fift_vm::Cell;
+use fift_vm::dict::Dict;
+use fift_vm::{Cell, Slice};
 
 use super::source_map::{Place, SourceMap, Spot};
+use super::writer::to_builder;
+
+/// How many values of a hand-made dictionary are searched for code that has places.
+const MAX_ENTRIES: usize = 1024;
 
 /// The places in the builder that is being written. It does nothing until it is given a map.
 #[derive(Clone, Default)]
@@ -50,6 +55,22 @@ impl Record {
             && let Some(cell) = cell()
         {
             map.borrow_mut().insert(cell, spots.into());
+        }
+    }
+
+    /// Files the places of a dictionary's value under the leaf that holds it after a label.
+    pub fn file_leaf(&self, value: &Slice, spots: &[Spot]) {
+        let moved = |spot: &Spot| Spot { offset: value.bit_offset() + spot.offset, place: spot.place.clone() };
+        self.file_under(|| Some(value.cell().clone()), &spots.iter().map(moved).collect::<Vec<_>>());
+    }
+
+    /// Does so for the code in a dictionary that a script has put together.
+    pub fn file_leaves(&self, dictionary: &Dict) {
+        for (_, value) in self.map.iter().flat_map(|_| dictionary.iter().take(MAX_ENTRIES).map_while(Result::ok)) {
+            let spots = self.recall(|| to_builder(&value).build().ok());
+            if !spots.is_empty() {
+                self.file_leaf(&value, &spots);
+            }
         }
     }
 

@@ -5,6 +5,9 @@ use std::rc::Rc;
 use fift_vm::Cell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// Far more than any contracts have. It bounds the map of a test that assembles new code in a loop.
+const MAX_CELLS: usize = 1 << 18;
+
 /// A line of source.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -110,7 +113,9 @@ impl SourceMap {
     }
 
     pub(super) fn insert(&mut self, cell: Cell, spots: Rc<[Spot]>) {
-        self.cells.insert(cell, spots);
+        if self.cells.len() < MAX_CELLS {
+            self.cells.insert(cell, spots);
+        }
     }
 
     pub(super) fn name_methods(&mut self, dictionary: Cell, names: Rc<[(i32, Rc<str>)]>) {

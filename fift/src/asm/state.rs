@@ -36,6 +36,8 @@ pub(super) enum Frame {
     Root { context: Variable, spots: Vec<Spot> },
     /// A full cell, whose last reference the current code will be.
     Spill { head: Builder, notes: Notes },
+    /// The box of `@atend`, whose block runs in place of the frames below.
+    Hook(Variable),
     /// A structured word, which puts the current code into `outer`.
     Block { outer: Value, notes: Notes, sequel: Sequel, opener: Position, place: Option<Place> },
 }

@@ -96,11 +96,6 @@ impl Writer<'_> {
         }
     }
 
-    /// Appends the bits and references of a slice.
-    pub fn append_slice(&mut self, instructions: &Slice) -> Result<()> {
-        self.append(&to_builder(instructions))
-    }
-
     /// Carries over the marks and places of a piece that has just been appended.
     pub fn adopt(&mut self, piece: &Piece) {
         self.adopt_places(piece);

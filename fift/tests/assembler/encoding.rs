@@ -80,3 +80,15 @@ fn method_ids_are_those_of_the_compilers() {
     assert_eq!(disasm::well_known_method(76407), Some("is_plugin_installed"));
     assert_eq!(disasm::well_known_method(-1), Some("recv_external"));
 }
+
+#[test]
+fn a_script_can_add_to_the_end_of_a_block() {
+    assert_eq!(bits("IF:<{ INC @atend @ 1 { execute DEC } does @atend ! INC }> NOT"), "92A4A4DEA5B3");
+}
+
+#[test]
+fn a_program_from_tact_ends_without_debug_marks() {
+    let ending = "main PROC:<{ }> }END> b>";
+    let from_tact = format!("PROGRAM{{ DECLPROC __tact_selector_hack  __tact_selector_hack PROC:<{{ }}> {ending}");
+    assert_eq!(assemble(&from_tact), assemble(&format!("PROGRAM{{ {ending} nip")));
+}

@@ -48,3 +48,9 @@ fn procedures_are_placed_in_leaves_in_cells_of_their_own_and_where_inlined() {
 fn a_macro_is_placed_where_it_is_written() {
     assert_eq!(places("Asm { DUP\nMUL } : SQUARE Fift\n<{ SQUARE }>c"), ["DUP:1:", "MUL:2:"]);
 }
+
+#[test]
+fn code_in_a_hand_made_dictionary_keeps_its_places() {
+    let found = places("<{ <{ INC\nDEC }>s 5 dictnew 8 udict! drop\n8 DICTPUSHCONST DICTUGETJMP }>c");
+    assert_eq!(found, ["DICTPUSHCONST:3:", "DICTUGETJMP:3:", "INC:1:", "DEC:2:"]);
+}

@@ -7,30 +7,48 @@ use fift_vm::boc;
 use serde_json::Value as Json;
 
 use super::tolk_marks::Marks;
-use super::{Contract, Error, Options, Origin, abi, assembly, bag};
+use super::{Contract, Error, Options, Origin, abi, assembly, bag, has_extension};
 
 /// Where func-js, tolk-js, Acton, Blueprint and Tact put the code.
 const CODE_FIELDS: &[&str] = &["codeBoc", "codeBoc64", "code_boc64", "hex", "code"];
 /// Where Tact and Tolk put the ABI, as an object or as JSON in a string.
 const ABI_FIELDS: &[&str] = &["abi", "abiJson"];
+/// What can follow a backslash in JSON, besides another.
+const ESCAPED: [char; 8] = ['"', '/', 'b', 'f', 'n', 'r', 't', 'u'];
 
-/// The file's text, if it is meant as a JSON object or array.
-pub(super) fn json_text(bytes: &[u8]) -> Option<String> {
-    (!boc::has_magic(bytes)).then(|| text::decode_lossy(bytes)).filter(|text| text.trim_start().starts_with(['{', '[']))
+/// The file's text, if it is meant as JSON. A bag of cells is not, whatever the file is called.
+pub(super) fn json_text(path: &Path, bytes: &[u8]) -> Option<String> {
+    let text = (!boc::has_magic(bytes)).then(|| text::decode_lossy(bytes))?;
+    let start = text.trim_start();
+    let is_named_so = has_extension(path, &["json", "pkg"]) && !bag::is_text_form(start);
+    (start.starts_with(['{', '[']) || is_named_so).then_some(text)
 }
 
 pub(super) fn parse(path: &Path, text: &str) -> Result<Json, Error> {
-    serde_json::from_str(text).map_err(|error| {
+    let repaired = |error| serde_json::from_str(&without_stray_backslashes(text)).map_err(|_| error);
+    serde_json::from_str(text).or_else(repaired).map_err(|error: serde_json::Error| {
         let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
         let culprit = line.get(error.column().saturating_sub(1)..).and_then(text::confusable);
         let hint = match culprit {
+            _ if text.trim().is_empty() => "; the file is empty".to_owned(),
             _ if error.is_eof() => "; the file may be cut off".to_owned(),
             _ if line.starts_with("<<<<<<<") => "; it has merge-conflict marks".to_owned(),
+            _ if line.trim_start().starts_with("//") => "; JSON has no comments".to_owned(),
             Some((0, what)) => format!(": found {what}"),
             _ => String::new(),
         };
         Error::new(path, format_args!("invalid JSON: {error}{hint}"))
     })
+}
+
+/// In double-byte code pages such as Shift JIS, a character in a source's comment can end with a backslash's byte.
+fn without_stray_backslashes(text: &str) -> String {
+    let mut repaired = String::with_capacity(text.len());
+    for (index, part) in text.split('\\').enumerate() {
+        let is_stray = repaired.ends_with(|last: char| !last.is_ascii()) && !part.starts_with(ESCAPED);
+        repaired.extend([if index == 0 || is_stray { "" } else { "\\" }, part]);
+    }
+    repaired
 }
 
 pub(super) fn load(path: &Path, text: &str, origin: &Origin, options: &Options) -> Result<Contract, Error> {

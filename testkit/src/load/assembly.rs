@@ -10,10 +10,12 @@ use fift_lang::{Interpreter, value};
 use fift_vm::{Builder, Cell, Value, View, boc};
 
 use super::tolk_marks::Marks;
-use super::{Contract, Error, Options, Origin, abi, artifact, beside, read_text};
+use super::{Contract, Error, Options, Origin, abi, artifact, beside, has_extension, read_text};
 
 /// Far longer than any real contract takes to assemble.
 const TIME_LIMIT: Duration = Duration::from_secs(30);
+/// What Tact calls its assembly, before and from version 1.6.
+const LISTING_SUFFIXES: &[&str] = &[".code.fif", ".fif"];
 /// Words that only make sense inside `PROGRAM{`.
 const DECLARATIONS: &[&str] = &["DECLPROC", "DECLMETHOD", "NEWPROC"];
 
@@ -130,9 +132,12 @@ pub(super) fn add_listing(listing: &str, origin: &Origin, contract: &mut Contrac
     }
 }
 
-/// Does the same from the assembly that Tact saves beside its code.
+/// Does the same from the assembly that Tact saves beside its package and its code.
 pub(super) fn add_listing_beside(path: &Path, origin: &Origin, contract: &mut Contract) {
-    if let Some(listing) = beside(path, ".code.fif").and_then(|file| read_text(&file).ok()) {
+    if !has_extension(path, &["pkg"]) && beside(path, ".pkg").is_none() {
+        return;
+    }
+    if let Some(listing) = LISTING_SUFFIXES.iter().find_map(|suffix| read_text(&beside(path, suffix)?).ok()) {
         add_listing(&listing, origin, contract);
     }
 }

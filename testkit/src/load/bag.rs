@@ -94,6 +94,11 @@ pub(super) fn decode(bytes: &[u8], max_cells: usize) -> Result<Vec<Cell>, String
     boc::decode_roots(&binary, max_cells).map_err(|error| format!("damaged bag of cells in {notation}: {error}"))
 }
 
+/// Whether the text spells a bag of cells in hex or base64.
+pub(super) fn is_text_form(text: &str) -> bool {
+    from_text(text).is_ok()
+}
+
 /// The name of the text's notation, and the bytes that it spells.
 fn from_text(text: &str) -> Result<(&'static str, Vec<u8>), String> {
     let body = unwrap(text);

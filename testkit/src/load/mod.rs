@@ -79,7 +79,7 @@ pub fn roots_or_code(path: &Path, options: &Options) -> Result<Vec<Cell>, Error>
     let is_source = Language::of(&split_contract_name(path).0).is_some() || has_extension(path, FIFT_EXTENSIONS);
     if !is_source {
         let bytes = bag::read(path)?;
-        if artifact::json_text(&bytes).is_none() {
+        if artifact::json_text(path, &bytes).is_none() {
             return bag::decode(&bytes, options.max_cells).map_err(|cause| Error::new(path, cause));
         }
     }
@@ -108,7 +108,7 @@ fn built(path: &Path, origin: &Origin, options: &Options) -> Result<Contract, Er
         assembly::load(path, origin, options)?
     } else {
         let bytes = bag::read(path)?;
-        match artifact::json_text(&bytes) {
+        match artifact::json_text(path, &bytes) {
             Some(text) => artifact::load(path, &text, origin, options)?,
             None => {
                 let code = bag::single_root(&bytes, options.max_cells).map_err(|cause| Error::new(path, cause))?;

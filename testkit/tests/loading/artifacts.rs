@@ -43,6 +43,14 @@ fn every_artifact_loads_however_it_is_saved() {
 }
 
 #[test]
+fn a_comment_in_a_double_byte_code_page_does_not_spoil_an_artifact() {
+    let text = fs::read_to_string(artifact("counter.func-js.json")).unwrap();
+    let (before, after) = text.split_once("Op 1").unwrap();
+    let bytes = [before.as_bytes(), b"\x95\x5c\x8e\xa6", after.as_bytes()].concat();
+    assert_eq!(hash(&Folder::new().contract("a.json", bytes)), FUNC_HASH);
+}
+
+#[test]
 fn names_come_from_an_abi_inside_or_beside() {
     for name in ["counter_Counter.pkg", "counter_Counter.code.boc"] {
         let Contract { name, names, .. } = contract(name);
@@ -96,6 +104,7 @@ fn files_without_code_say_why() {
     let folder = Folder::new();
     folder.assert_refused("none.json", "{}", &["no code", "`codeBoc`", "`code_boc64`", "`hex`"]);
     folder.assert_refused("a.abi", fs::read(artifact("counter_Counter.abi")).unwrap(), &["It is an ABI"]);
+    folder.assert_refused("noted.json", "// built today\n{}", &["invalid JSON", "no comments"]);
     folder.assert_refused("cut.json", "{\"hex\": \"b5ee", &["invalid JSON", "cut off"]);
     folder.assert_refused("pasted.json", "{“hex”: 1}", &["line 1", "typographic quote"]);
     folder.assert_refused("short.json", r#"{"hex": "b5ee9c7201"}"#, &["field `hex`", "damaged"]);

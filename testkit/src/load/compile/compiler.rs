@@ -95,6 +95,7 @@ impl Compiler {
             if result.status.success() { "wrote no code".to_owned() } else { format!("failed ({})", result.status) };
         let said = String::from_utf8_lossy(&[result.stdout, result.stderr].concat())
             .replace(&*work.to_string_lossy(), &sources.root.to_string_lossy());
+        let said = said.lines().filter(|line| !is_stack_frame(line)).collect::<Vec<_>>().join("\n");
         Err(format!("`{}` {outcome} in {}\n{}", self.tool.program, sources.root.display(), said.trim_end()))
     }
 
@@ -106,4 +107,9 @@ impl Compiler {
         }
         command.output().map_err(|error| format!("cannot start {}: {error}", self.path.display()))
     }
+}
+
+/// Whether a line is part of the JavaScript backtrace that Tact prints after a mere error in the source.
+fn is_stack_frame(line: &str) -> bool {
+    line.starts_with("    at ") && ["node_modules", "node:", "<anonymous>"].iter().any(|place| line.contains(place))
 }
