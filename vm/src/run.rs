@@ -15,6 +15,16 @@ pub enum Code {
     Slice(Slice),
 }
 
+impl Code {
+    /// The cell that the code is, or lies in.
+    pub fn cell(&self) -> &Cell {
+        match self {
+            Self::Cell(cell) => cell,
+            Self::Slice(slice) => slice.cell(),
+        }
+    }
+}
+
 impl From<Cell> for Code {
     fn from(cell: Cell) -> Self {
         Self::Cell(cell)

@@ -122,13 +122,16 @@ impl Chain {
         let before = self.account(&address).unwrap_or_else(|| absent.insert(Account::absent(address)));
         let mut replay = None;
         let result = transaction::execute(&self.config, &self.block, before, input, &mut |run| {
-            let outcome = machine.run(run);
+            let outcome = machine.run(self.in_dialect(run, &address));
             replay = machine.take_replay();
             outcome
         });
         let step = match result {
             Ok(transaction) => {
                 let mut step = Step::of_transaction(cause, before, &transaction, replay);
+                if let Some(codes) = &mut self.initial_codes {
+                    codes.note(&transaction.account, step.deployed.as_ref());
+                }
                 self.put(transaction.account);
                 transaction.messages.into_iter().try_for_each(|cell| self.forward(cell, &mut step))?;
                 step

@@ -5,6 +5,7 @@
 mod cascade;
 mod delivery;
 mod draft;
+mod everscale;
 mod flight;
 mod pattern;
 pub(crate) mod words;
@@ -12,13 +13,14 @@ pub(crate) mod words;
 use std::rc::Rc;
 
 use fift_vm::transaction::{self, Account, Block, Config, StateInit, Status, Update};
-use fift_vm::{Address, Builder, Cell, Code, Run};
+use fift_vm::{Address, Builder, Cell, Code, Dialect, Run};
 use rpds::RedBlackTreeMap;
 use sha2::{Digest, Sha256};
 
 use crate::config::Settings;
 use crate::{files, load};
 use cascade::Cascade;
+use everscale::InitialCodes;
 use flight::Flight;
 
 /// 15 January 2027, when the built-in storage prices are all in force.
@@ -39,6 +41,8 @@ pub(crate) struct Chain {
     /// Where new treasuries and contracts go.
     workchain: i32,
     accounts: RedBlackTreeMap<Address, Account>,
+    /// Kept only under the Everscale dialect.
+    initial_codes: Option<InitialCodes>,
     /// No transaction or message so far has a later logical time.
     latest_lt: u64,
     flight: Rc<Flight>,
@@ -65,6 +69,7 @@ impl Chain {
             block,
             workchain: 0,
             accounts: RedBlackTreeMap::new(),
+            initial_codes: (settings.dialect == Dialect::Everscale).then(InitialCodes::default),
             flight: Rc::default(),
             cascade: Rc::default(),
         })
@@ -75,12 +80,13 @@ impl Chain {
         let address = Address { workchain: self.workchain, ..Address::default() };
         let owner =
             Account::active(address, Cell::default(), Cell::default(), DEPLOYED_BALANCE, &self.config, &self.block);
-        owner.expect("an empty state fits an account").in_context(Run::new(code), &self.config, &self.block)
+        let run = owner.expect("an empty state fits an account").in_context(Run::new(code), &self.config, &self.block);
+        self.in_dialect(run, &address)
     }
 
     /// A run of an account's code on its data, unless it has no code.
     fn get_method_run(&self, address: &Address) -> Option<Run> {
-        self.account(address)?.get_method_run(&self.config, &self.block)
+        self.account(address)?.get_method_run(&self.config, &self.block).map(|run| self.in_dialect(run, address))
     }
 
     pub(crate) fn account(&self, address: &Address) -> Option<&Account> {
@@ -98,6 +104,9 @@ impl Chain {
     /// Adds an account, or replaces the one at its address.
     fn put(&mut self, account: Account) {
         self.latest_lt = self.latest_lt.max(account.next_lt());
+        if let Some(codes) = &mut self.initial_codes {
+            codes.note(&account, None);
+        }
         if account.status() == Status::Absent {
             self.accounts.remove_mut(&account.address());
         } else {

@@ -8,5 +8,6 @@ mod project;
 mod running;
 mod snapshots;
 mod tutorial;
+mod tvm;
 mod watch;
 mod words;

@@ -128,10 +128,7 @@ impl Account {
     /// Gives a run that has no c7 yet the context of this account, outside any transaction.
     #[doc(hidden)]
     pub fn in_context(&self, mut run: Run, config: &Config, block: &Block) -> Run {
-        let code = match &run.code {
-            crate::Code::Cell(cell) => cell.clone(),
-            crate::Code::Slice(slice) => slice.cell().clone(),
-        };
+        let code = run.code.cell().clone();
         let context = Context {
             account: &self.address.account,
             address: &self.written_address,
