@@ -95,7 +95,7 @@ pub(crate) fn listing(f: &Interpreter, block: &Block) -> String {
         (Op::Jump(_), ..) => "|".to_owned(),
         (Op::WithConstant { operand, word, .. }, ..) => format!("{operand} {}", word.name),
         (_, Some(word), _) if !word.name.is_empty() => word.name,
-        (Op::Call(_) | Op::Closure(_), _, Some(position)) => f.locate(position).word(),
+        (Op::Call(_) | Op::CallBoxed(_) | Op::Closure(_), _, Some(position)) => f.locate(position).word(),
         _ => "{ ... }".to_owned(),
     };
     let words: String = block.ops().iter().enumerate().map(|op| name(op) + " ").collect();

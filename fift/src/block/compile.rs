@@ -59,6 +59,12 @@ impl Code {
             control if self.flatten(control, word, position).is_some() => return,
             _ => op,
         };
+        if let Op::Unary { operator, operand, .. } | Op::WithConstant { operator, operand, .. } = op
+            && let Some(last) = self.ops.last_mut()
+            && let Op::Copy { depth: 0, word } = *last
+        {
+            *last = Op::Peek { operator, operand, word };
+        }
         self.push(op, position);
     }
 

@@ -68,6 +68,14 @@ pub(crate) enum Op {
         operand: i64,
         word: &'static Word,
     },
+    /// A `dup` whose next op takes a constant operand. It does both at once if it can, and otherwise only the `dup`.
+    Peek {
+        operator: Operator,
+        operand: i64,
+        word: &'static Word,
+    },
+    /// Runs the block that this box holds.
+    CallBoxed(Value),
     /// Skips this many ops.
     Jump(isize),
     /// Pops a flag, and jumps if it is `when`.
@@ -157,6 +165,7 @@ impl Op {
             | Op::Binary { word, .. }
             | Op::Unary { word, .. }
             | Op::WithConstant { word, .. }
+            | Op::Peek { word, .. }
             | Op::Branch { word, .. } => Some(word),
             _ => None,
         }

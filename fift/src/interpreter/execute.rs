@@ -5,7 +5,9 @@ use fift_vm::Value;
 use super::Frame;
 use crate::block::{Op, Operator};
 use crate::word::Action;
-use crate::{Block, Interpreter, Result};
+use crate::{Block, Interpreter, Result, Variable};
+
+const NO_BODY: &str = "this word was declared with `recursive`, but no block has been stored for it";
 
 impl Interpreter {
     /// Runs the top frame, which is `block` from op `next`, until it ends or passes control on.
@@ -29,6 +31,24 @@ impl Interpreter {
                 Op::Binary { operator, .. } => binary(&mut self.stack, operator),
                 Op::Unary { operator, operand, .. } | Op::WithConstant { operator, operand, .. } => {
                     self.stack.last_mut().and_then(|top| apply(top, operator, operand))
+                }
+                Op::Peek { operator, operand, .. } => {
+                    let result = self.stack.last().and_then(|top| operator.apply(top.as_i64()?, operand));
+                    result.map(|result| match ops.get(next + 1) {
+                        // A backward jump is left to its own op, which checks the limits.
+                        Some(&Op::Branch { when, distance: distance @ 0.., .. }) if (result != 0) == when => {
+                            next = (next + 2).wrapping_add_signed(distance);
+                        }
+                        Some(&Op::Branch { when, .. }) if (result != 0) != when => next += 2,
+                        _ => {
+                            self.push(result);
+                            next += 1;
+                        }
+                    })
+                }
+                Op::CallBoxed(ref boxed) if let Some(callee) = Variable::read_block(boxed) => {
+                    self.save_place(next);
+                    return Ok(Some(callee));
                 }
                 Op::Jump(distance) => {
                     next = next.wrapping_add_signed(distance);
@@ -55,7 +75,11 @@ impl Interpreter {
                 }
             }
         }
-        Ok(self.finish_frame())
+        // Taking the frame apart here spares a call of its general destructor.
+        if let Some(Frame::Code { block, .. }) = self.frames.pop() {
+            drop(block);
+        }
+        Ok(None)
     }
 
     /// Pops a flag, and tells whether to jump.
@@ -88,6 +112,7 @@ impl Interpreter {
             Op::Member(family, index) => (family.run)(self, *index),
             Op::Closure(closure) => (closure.run)(self),
             Op::Call(block) => return Ok(Some(block.clone())),
+            Op::CallBoxed(boxed) => return Variable::read_block(boxed).map(Some).ok_or_else(|| NO_BODY.into()),
             Op::Resume(frames) => self.push_frame(Frame::Resume { frames: frames.clone(), left: frames.0.len() }),
             _ => {
                 if let Op::WithConstant { operand, .. } = op {
@@ -108,7 +133,7 @@ impl Op {
     /// Whether the op, not being a plain word, may change the frames.
     #[inline]
     fn passes_control(&self) -> bool {
-        matches!(self, Op::Word(_) | Op::Call(_) | Op::Resume(_))
+        matches!(self, Op::Word(_) | Op::Call(_) | Op::CallBoxed(_) | Op::Resume(_))
     }
 }
 

@@ -16,6 +16,9 @@ use crate::{Error, Interpreter, Result, text};
 /// How far back to look for a source that has been read before.
 const RECENT_SOURCES: usize = 64;
 
+/// Room for a typical source, so that it takes one read.
+const FIRST_READ: usize = 1 << 14;
+
 impl Interpreter {
     /// Adds a folder for `include` to search. A library found there is used in place of the embedded one.
     pub fn add_include_path(&mut self, folder: impl Into<PathBuf>) {
@@ -112,13 +115,16 @@ impl Interpreter {
 
     pub(super) fn read_source(&self, path: &Path) -> Result<Source> {
         let raw = self.read_file(path, Ok)?;
-        let text = text::decode(&raw).into_owned().into();
+        let text = match text::decode(&raw) {
+            Cow::Borrowed(same) if same.len() == raw.len() => raw.into(),
+            decoded => decoded.into_owned().into(),
+        };
         Ok(Source { name: path.display().to_string(), origin: Origin::File(path.to_owned()), text })
     }
 
     /// Reads the part of a file that `select` picks, within the limit on strings.
     pub(crate) fn read_file<R: Read>(&self, path: &Path, select: impl Fn(File) -> io::Result<R>) -> Result<Vec<u8>> {
-        let mut contents = Vec::new();
+        let mut contents = Vec::with_capacity(FIRST_READ);
         let most = (self.limits.string as u64).saturating_add(1);
         File::open(path)
             .and_then(select)
@@ -127,6 +133,7 @@ impl Interpreter {
         self.limits
             .check(Limit::String, contents.len())
             .map_err(|e| e.note(format!("reading `{}`", path.display())))?;
+        contents.shrink_to_fit();
         Ok(contents)
     }
 }

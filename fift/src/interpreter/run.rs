@@ -114,17 +114,20 @@ impl Interpreter {
         Ok(None)
     }
 
-    #[inline]
     pub(crate) fn push_frame(&mut self, frame: Frame) -> Result<()> {
+        self.make_room_for_frame().map(|()| self.frames.push(frame))
+    }
+
+    #[inline(always)]
+    fn make_room_for_frame(&mut self) -> Result<()> {
         if self.frames.len() > DEPTH_WITH_FULL_CHAIN {
             self.drop_finished_frame();
         }
-        self.limits.check(Limit::Depth, self.frames.len())?;
-        self.frames.push(frame);
-        Ok(())
+        self.limits.check(Limit::Depth, self.frames.len())
     }
 
     /// Makes recursion in tail position run in constant space.
+    #[inline(never)]
     fn drop_finished_frame(&mut self) {
         if let [.., Frame::Code { block, next }] = &self.frames[self.base..]
             && block.is_finished_at(*next)
@@ -133,10 +136,12 @@ impl Interpreter {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(&mut self, block: Block) -> Result<()> {
         self.check_progress()?;
-        self.push_frame(Frame::Code { block, next: 0 })
+        self.make_room_for_frame()?;
+        self.frames.push(Frame::Code { block, next: 0 });
+        Ok(())
     }
 
     /// Stops a script that has used too much stack, memory or time. Every endless run comes through here.

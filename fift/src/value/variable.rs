@@ -4,6 +4,8 @@ use std::cell::{Cell, RefCell, RefMut};
 
 use fift_vm::Value;
 
+use crate::Block;
+
 /// A box, which holds one value. Change it with [`Interpreter::store`](crate::Interpreter::store).
 #[derive(Clone)]
 pub struct Variable(Value);
@@ -28,6 +30,12 @@ impl Variable {
     #[inline]
     pub(crate) fn read(value: &Value) -> Option<Value> {
         value.as_host::<Slot>().map(|slot| slot.value.borrow().clone())
+    }
+
+    /// The block in `value`, if it is a box that holds one.
+    #[inline]
+    pub(crate) fn read_block(value: &Value) -> Option<Block> {
+        super::as_block(&value.as_host::<Slot>()?.value.borrow())
     }
 
     #[inline]

@@ -151,13 +151,6 @@ const SET_CONTEXT: Word = Word::new("context!", "p --", "Sets the namespace that
 
 pub(crate) static RUN_NAMED: Word = Word::tail("@'", "S -- ...", "", |f| pop_named(f).map(Some));
 
-/// Runs the block that a box holds.
-pub(crate) static RUN_BOXED: Word = Word::tail("recursive", "", "", |f| {
-    let body = f.pop_as("a box", |boxed| Variable::read(boxed))?;
-    let unfinished = || "this word was declared with `recursive`, but no block has been stored for it".into();
-    value::as_block(&body).map(Some).ok_or_else(unfinished)
-});
-
 pub(crate) fn define(f: &mut Interpreter, name: Vec<u8>, block: Block) -> Result<()> {
     define_with_flags(f, name, 0, block)
 }
@@ -175,7 +168,7 @@ fn define_with_flags(f: &mut Interpreter, mut name: Vec<u8>, flags: usize, block
 /// Defines the next word of the source to run what the returned box will hold.
 pub(crate) fn declare_recursive(f: &mut Interpreter) -> Result<Variable> {
     let (name, body) = (f.scan_word(), f.new_variable(Value::NULL));
-    define(f, name, Block::of(vec![Op::Push(body.clone().into()), Op::Word(&RUN_BOXED)]))?;
+    define(f, name, Op::CallBoxed(body.clone().into()).into_block())?;
     Ok(body)
 }
 

@@ -20,6 +20,9 @@ fn shortcuts_agree_with_their_words() {
     for word in words.split(' ') {
         for (x, y) in OPERANDS.into_iter().flat_map(|x| OPERANDS.map(|y| (x, y))) {
             let expected = result(&mut fift, &format!("{x} {y} {word}"));
+            let copying = format!("{y} {word}");
+            let [compiled, interpreted] = [format!("{x} {{ dup {copying} }} execute"), format!("{x} dup {copying}")];
+            assert_eq!(result(&mut fift, &compiled), result(&mut fift, &interpreted), "{compiled}");
             for source in [format!("{x} {y} {{ {word} }} execute"), format!("{x} {{ {y} {word} }} execute")] {
                 assert_eq!(result(&mut fift, &source), expected, "{source}");
             }
@@ -38,6 +41,8 @@ fn flattened_control_agrees_with_frames() {
         "abs 3 + { dup } { dup . 1- } while",
         "abs { 1+ dup 4 mod { .\"x\" } if dup 5 > } until",
         "dup { { 1 } { 2 } cond } { { 3 } { 4 } cond } cond",
+        "dup 0= { 1 } { 2 } cond swap dup 0< { 3 } ifnot",
+        "5 swap { dup } if 1+",
         "{ } if { } { } 0 -rot cond",
     ];
     let mut fift = Interpreter::new();
