@@ -57,7 +57,11 @@ pub(crate) fn library_of(name: &str) -> Option<(&'static str, Interpreter)> {
     if knows(&scratch) {
         return None;
     }
-    let defines = |library: &&str| scratch.include(library).is_ok() && knows(&scratch);
+    let defines = |library: &&str| {
+        // The assembler keeps its words in a namespace.
+        let loaded = scratch.include(library).is_ok() && (*library != "Asm.fif" || scratch.search_last("Asm").is_ok());
+        loaded && knows(&scratch)
+    };
     let library = fift_lib::LIBRARIES.iter().map(|(library, _)| *library).find(defines)?;
     Some((library, scratch))
 }

@@ -3,13 +3,15 @@
 //! To a script a namespace is a box that holds a hash map. A [`Wordlist`] is that map in a form that is quicker to
 //! fill and search; each is turned into the other when a script needs it.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
+use std::hash::{Hash, Hasher};
 use std::mem;
 use std::rc::Rc;
 
 use fift_vm::{Tuple, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::Word;
 use crate::block::Op;
 use crate::value::{self, Hmap, Key};
 use crate::word::{Family, Syntax};
@@ -23,16 +25,51 @@ pub(crate) struct Entry {
     pub active: bool,
 }
 
-/// `None` hides a word of the frozen table or of a family.
+/// `None` hides a word of the frozen table, a native word or a member of a family.
 type Table = FxHashMap<Name, Option<Entry>>;
 
+/// A native word, compared by its name. A set of these is small, so filling it at start-up touches little memory.
+#[derive(Clone, Copy)]
+struct Native(&'static Word);
+
+impl Native {
+    fn name(self) -> &'static [u8] {
+        self.0.name.as_bytes()
+    }
+
+    fn entry(self) -> Entry {
+        Entry { op: Op::Word(self.0), active: self.0.syntax.active }
+    }
+}
+
+impl Borrow<[u8]> for Native {
+    fn borrow(&self) -> &[u8] {
+        self.name()
+    }
+}
+
+impl Hash for Native {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name().hash(state);
+    }
+}
+
+impl PartialEq for Native {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Native {}
+
+/// A name is looked for in `recent`, `frozen`, `natives` and `families`, in this order.
 #[derive(Clone, Default)]
 pub(crate) struct Wordlist {
     /// The words there were when the list was first copied. Copies share them, so a test that defines a word does not
-    /// pay for the thousands in the libraries.
+    /// pay for all the others.
     frozen: Option<Rc<Table>>,
     recent: Rc<Table>,
-    /// Asked for the names that neither table has.
+    natives: Rc<FxHashSet<Native>>,
     families: Vec<&'static Family>,
     /// Longest first.
     prefixes: Rc<Vec<(Name, Entry)>>,
@@ -45,7 +82,7 @@ impl Wordlist {
         }
         match self.in_tables(name) {
             Some(entry) => entry.clone(),
-            None => self.member(name),
+            None => self.natives.get(name).map(|native| native.entry()).or_else(|| self.member(name)),
         }
     }
 
@@ -56,6 +93,18 @@ impl Wordlist {
     fn member(&self, name: &[u8]) -> Option<Entry> {
         let op = self.families.iter().find_map(|family| Some(Op::Member(family, (family.find)(name)?)))?;
         Some(Entry { op, active: false })
+    }
+
+    pub fn add_words(&mut self, words: &'static [Word]) {
+        Rc::make_mut(&mut self.natives).reserve(words.len());
+        for native in words.iter().map(Native) {
+            let prefix = native.0.syntax.prefix;
+            if prefix || self.in_tables(native.name()).is_some() {
+                self.set(native.name().into(), prefix, Some(native.entry()));
+            } else {
+                Rc::make_mut(&mut self.natives).replace(native);
+            }
+        }
     }
 
     pub fn add_family(&mut self, family: &'static Family) {
@@ -81,8 +130,9 @@ impl Wordlist {
         }
     }
 
+    /// Makes room for native words.
     pub fn reserve(&mut self, words: usize) {
-        self.table_mut().reserve(words);
+        Rc::make_mut(&mut self.natives).reserve(words);
     }
 
     fn table_mut(&mut self) -> &mut Table {
@@ -98,10 +148,12 @@ impl Wordlist {
         let ordinary = frozen.filter(|(name, _)| !self.recent.contains_key(*name)).chain(self.recent.iter());
         let ordinary = ordinary.filter_map(|(name, entry)| Some((&**name, false, entry.clone()?)));
         let members = self.families.iter().flat_map(|family| (family.names)()).map(str::as_bytes);
-        let members = members.filter(|name| self.in_tables(name).is_none());
-        let members = members.filter_map(|name| Some((name, false, self.member(name)?)));
+        let members = members.filter(|name| !self.natives.contains(*name));
+        let built_in = self.natives.iter().map(|native| native.name()).chain(members);
+        let built_in = built_in.filter(|name| self.in_tables(name).is_none());
+        let built_in = built_in.filter_map(|name| Some((name, false, self.get(name, false)?)));
         let prefixes = self.prefixes.iter().map(|(name, entry)| (&**name, true, entry.clone()));
-        let all = ordinary.chain(members).chain(prefixes);
+        let all = ordinary.chain(built_in).chain(prefixes);
         all.map(|(name, prefix, entry)| (name, Syntax { active: entry.active, prefix }, entry.op))
     }
 

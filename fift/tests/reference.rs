@@ -38,6 +38,7 @@ fn help_covers_unloaded_libraries_and_users_words() {
     let mut fift = Interpreter::new();
     assert_eq!(help(&mut fift, "dup"), "dup ( x -- x x )  Copies the top value.\n");
     assert!(help(&mut fift, "GR$").ends_with("Needs \"TonUtil.fif\" include.\n"));
+    assert!(help(&mut fift, "ADD").contains("Appends the instruction ADD.  Needs \"Asm.fif\" include."));
     fift.run_source("words", "{ dup * } : square  { square 1+ .\"!\" } : next").unwrap();
     assert_eq!(help(&mut fift, "next"), "next is defined as { square 1+ \"!\" type }\n");
 }

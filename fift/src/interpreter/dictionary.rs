@@ -50,12 +50,7 @@ fn with_words<T>(namespace: &Variable, look: impl FnOnce(&Wordlist) -> Option<T>
 impl Interpreter {
     /// Defines words written in Rust.
     pub fn define_words(&mut self, words: &'static [Word]) {
-        self.edit_words(|list| {
-            for word in words {
-                let entry = Entry { op: Op::Word(word), active: word.syntax.active };
-                list.set(word.name.as_bytes().into(), word.syntax.prefix, Some(entry));
-            }
-        });
+        self.edit_words(|list| list.add_words(words));
     }
 
     /// Defines a word that runs a closure. `help` shows its stack effect and its line of help.

@@ -4,6 +4,7 @@
 
 use std::cmp::Ordering;
 use std::mem;
+use std::ops::Range;
 use std::rc::Rc;
 
 use fift_vm::{Dividend, Int, Rounding, Value};
@@ -55,15 +56,15 @@ impl Key {
 }
 
 fn hash_int(int: &Int) -> u64 {
+    const ONE_DIGIT: Range<i64> = -(1 << (INT_DIGIT_BITS - 1))..1 << (INT_DIGIT_BITS - 1);
+    let mix =
+        |hash: u64, digit: &Int| hash.wrapping_mul(INT_STEP).wrapping_add(digit.to_i64().unwrap_or_default() as u64);
     let (mut hash, mut rest) = (INT_SEED, int.clone());
-    loop {
+    while !rest.is_nan() && !rest.to_i64().is_some_and(|small| ONE_DIGIT.contains(&small)) {
         let (quotient, digit) = Dividend::from(&rest).divide_by_power_of_two(INT_DIGIT_BITS, Rounding::Nearest);
-        hash = hash.wrapping_mul(INT_STEP).wrapping_add(digit.to_i64().unwrap_or_default() as u64);
-        if quotient.is_zero() || quotient.is_nan() {
-            return hash.wrapping_mul(INT_FINISH);
-        }
-        rest = quotient;
+        (hash, rest) = (mix(hash, &digit), quotient);
     }
+    mix(hash, &rest).wrapping_mul(INT_FINISH)
 }
 
 /// A treap. Its depth is logarithmic, so its methods may recurse.

@@ -18,6 +18,11 @@ fn saving_a_word_list_and_putting_it_back_forgets_later_words() {
 }
 
 #[test]
+fn loading_native_words_again_replaces_redefined_and_forgotten_ones() {
+    assert_eq!(output("{ 0 } : abs  forget max  \"Fift.fif\" include  -3 abs 2 max ."), "3 ");
+}
+
+#[test]
 fn the_exit_box_redirects_skip_to_eof() {
     assert_eq!(output("{ { .\"instead\" } 'exit-interpret ! skip-to-eof } execute .\"lost\""), "instead");
     assert_eq!(output("1 . { drop skip-to-eof } call/cc 2 ."), "1 ");
