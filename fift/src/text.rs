@@ -21,6 +21,10 @@ pub fn decode(raw: &[u8]) -> Cow<'_, [u8]> {
     if !text.contains(&b'\r') {
         return text;
     }
+    if !text.contains(&b'\n') {
+        // Classic Mac line ends. Left as they are, the first comment would swallow the file.
+        return text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect();
+    }
     let ends_line = |index: usize| text[index] == b'\r' && text.get(index + 1) == Some(&b'\n');
     (0..text.len()).filter(|&index| !ends_line(index)).map(|index| text[index]).collect()
 }

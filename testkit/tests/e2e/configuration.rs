@@ -26,9 +26,10 @@ fn files_are_read_as_people_save_them() {
     let utf16 = |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     let with_mark = |text: &str| format!("\u{feff}{text}").into_bytes();
     let in_code_page = |text: &str| [text.as_bytes(), b" \xf2\xe5\xf1\xf2"].concat();
-    for save in [&utf16 as &dyn Fn(&str) -> Vec<u8>, &with_mark, &in_code_page] {
+    let with_cr_alone = |text: &str| text.replace('\n', "").into_bytes();
+    for save in [&utf16 as &dyn Fn(&str) -> Vec<u8>, &with_mark, &in_code_page, &with_cr_alone] {
         project.write("fift-test.toml", save("version\t= 3\r\n#"));
-        project.write("a.test.fif", save("\"t\" {\r\n\t<{ GASCONSUMED }>c run 6 expect-exit\r\n} test //"));
+        project.write("a.test.fif", save("// t\r\n\"t\" {\r\n\t<{ GASCONSUMED }>c run 6 expect-exit\r\n} test //"));
         project.run(&[]).success().stdout_has("a.test.fif::t ... ok");
     }
 }
