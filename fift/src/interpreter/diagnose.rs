@@ -25,19 +25,6 @@ impl Interpreter {
         self.sources.get(position.source as usize).map(|source| source.locate(position)).unwrap_or_default()
     }
 
-    /// The line where `text` last stands shortly before `position`, or else the line of `position`.
-    #[doc(hidden)]
-    pub fn line_of_text_before(&self, position: Position, text: &str) -> u32 {
-        const SEARCHED_BYTES: usize = 1 << 14;
-        let lines_back = || {
-            let before = self.sources.get(position.source as usize)?.text.get(..position.offset as usize)?;
-            let before = &before[before.len().saturating_sub(SEARCHED_BYTES)..];
-            let start = before.windows(text.len().max(1)).rposition(|window| window == text.as_bytes())?;
-            Some(before[start..].iter().filter(|&&byte| byte == b'\n').count() as u32)
-        };
-        position.line.saturating_sub(lines_back().unwrap_or(0))
-    }
-
     /// The name of the file that `position` is in.
     pub fn file_of(&self, position: Position) -> &str {
         self.sources.get(position.source as usize).map_or("", |source| &source.name)

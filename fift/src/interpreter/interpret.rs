@@ -58,8 +58,10 @@ impl Interpreter {
             self.check_progress()?;
             let next = match token {
                 Token::Other(length) => {
-                    let number = self.take_number(length)?;
-                    number.parts().try_for_each(|int| self.compile_or_push(int.into()))?;
+                    match self.take_number(length) {
+                        Ok(number) => number.parts().try_for_each(|int| self.compile_or_push(int.into()))?,
+                        Err(error) => self.defer(error, length)?,
+                    }
                     continue;
                 }
                 Token::Word(Entry { op, active: true }) => {

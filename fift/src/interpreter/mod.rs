@@ -8,6 +8,7 @@ mod include;
 mod input;
 mod interpret;
 mod program;
+mod recover;
 mod run;
 mod stack;
 
@@ -54,6 +55,8 @@ pub struct Interpreter {
     /// How many `{` are open; negated between `[` and `]`.
     pub(crate) mode: i32,
     pub(crate) outermost_brace: Position,
+    /// Errors inside blocks, each with its block's `{`; `None` while such errors stop the script.
+    deferred: Option<Vec<(Position, crate::Error)>>,
     /// The word that the text interpreter is at.
     pub(crate) token: Position,
     pub(crate) input: Input,
@@ -108,6 +111,7 @@ impl Interpreter {
             deadline: None,
             mode: 0,
             outermost_brace: Position::default(),
+            deferred: None,
             token: Position::default(),
             input: Input::default(),
             outer_inputs: Vec::new(),

@@ -34,6 +34,8 @@ pub(crate) struct Session {
     pub state: State,
     /// The tests declared so far, by title; None once the top level has ended.
     pub declared: Option<HashMap<String, Declared>>,
+    /// The `{` of the test that was declared last.
+    pub last_test_brace: Option<Position>,
     /// The places of code that was assembled in the test file.
     pub inline_sources: Rc<RefCell<SourceMap>>,
     /// Print every step of every run.
@@ -100,6 +102,7 @@ impl Session {
             settings,
             state,
             declared: Some(HashMap::new()),
+            last_test_brace: None,
             inline_sources: Rc::default(),
             trace: false,
         })

@@ -50,16 +50,12 @@ impl Job for CheckSnapshots {
 
     fn run(&self, file: &mut OpenFile, test: &TestCase) -> ControlFlow<TestResult, TestResult> {
         let run = file.run(test);
-        let (mut problem, verdict) = match &run.failure {
+        let (problem, verdict) = match &run.failure {
             Some(failure) => (Some(failure.clone()), None),
             None => self.check(test, &run.snapshot(), file.is_broken()),
         };
         let output = file.output_before(test).to_owned() + &run.output;
         let output = if self.keep_output { output } else { last_lines(&output) };
-        if test.title.is_none() && file.declares_tests() {
-            problem =
-                problem.map(|problem| problem + &style::note("tests that the file declares after this did not run"));
-        }
         let failure = problem.map(|problem| report(test, &problem, &output));
         let stop = self.fail_fast && failure.is_some();
         let inputs = if self.keep_inputs { file.inputs() } else { Vec::new() };

@@ -73,7 +73,13 @@ impl Worker {
             Err(error) => return OpenFile { file: Arc::clone(file), top_level: TestRun::failed(&error), ready: None },
         };
         prepare(&mut session.borrow_mut());
-        let top_level = execute(&mut fift, &session, |fift| fift.run_file(&file.path));
+        let top_level = execute(&mut fift, &session, |fift| {
+            let mut ended = fift.run_file(&file.path);
+            if session.borrow().declared.as_ref().is_some_and(|declared| !declared.is_empty()) {
+                ended = ended.map_err(|error| error.note("any tests that the file declares after this did not run"));
+            }
+            first_mistake(fift, ended)
+        });
 
         let (declared, mut state) = {
             let mut session = session.borrow_mut();
@@ -106,6 +112,7 @@ impl Worker {
         fift.include("Test.fif")?;
 
         // These come last, since they are for the user's code alone.
+        fift.defer_errors_in_blocks();
         *fift.limits_mut() = settings.limits.of_interpreter();
         settings.include.iter().for_each(|folder| fift.add_include_path(folder));
         fift.set_output(Box::new(session.borrow().machine.output.clone()));
@@ -126,16 +133,15 @@ impl OpenFile {
         };
         ready.fift.rollback(&ready.checkpoint);
         ready.session.borrow_mut().state = ready.state.clone();
-        execute(&mut ready.fift, &ready.session, |fift| fift.call(&declared.body))
+        execute(&mut ready.fift, &ready.session, |fift| {
+            let ended = fift.call(&declared.body);
+            first_mistake(fift, ended)
+        })
     }
 
     /// The top level failed, so the tests that it did declare may lack some of their state.
     pub(crate) fn is_broken(&self) -> bool {
         self.top_level.failure.is_some()
-    }
-
-    pub(super) fn declares_tests(&self) -> bool {
-        self.ready.as_ref().is_some_and(|ready| !ready.declared.is_empty())
     }
 
     /// What the top level printed, if `test` is the first that the file declares.
@@ -163,6 +169,11 @@ impl OpenFile {
         }
         Listing { file: Arc::clone(&self.file), tests, broken: self.is_broken() }
     }
+}
+
+/// An unknown word in a block that is no test's body counts even if the block never ran, and came before any other error.
+fn first_mistake(fift: &mut Interpreter, ended: Result<(), Error>) -> Result<(), Error> {
+    fift.deferred_errors(None).into_iter().next().map_or(ended, Err)
 }
 
 /// Runs a top level or a test within the limits, and gathers what it left.

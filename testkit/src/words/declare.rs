@@ -1,6 +1,6 @@
 //! Words that declare tests and names.
 
-use fift_lang::{Error, Interpreter, Result};
+use fift_lang::{Block, Error, Interpreter, Result};
 
 use super::TestWord;
 use crate::session::{Declared, Session};
@@ -24,7 +24,7 @@ pub(super) const WORDS: &[TestWord] = &[
 ];
 
 fn declare(fift: &mut Interpreter, session: &mut Session, skipped: bool) -> Result<()> {
-    let body = fift.pop_block()?;
+    let mut body = fift.pop_block()?;
     let title = fift.pop_string()?;
     let Some(declared) = &mut session.declared else {
         return Err(Error::new("a test cannot declare another test").help("move this one to the top level"));
@@ -33,7 +33,12 @@ fn declare(fift: &mut Interpreter, session: &mut Session, skipped: bool) -> Resu
         let error = Error::new(format!("two tests in this file are called {title:?}"));
         return Err(error.label(fift.locate(earlier.position), "the first is here"));
     }
-    let line = fift.line_of_text_before(fift.position(), &format!("\"{title}\""));
+    // A body that was compiled elsewhere has no `{` of its own here.
+    let brace = Some(fift.last_brace()).filter(|&brace| session.last_test_brace.replace(brace) != Some(brace));
+    let line = brace.unwrap_or(fift.position()).line();
+    if let Some(mistake) = fift.deferred_errors(Some(fift.last_brace())).into_iter().next() {
+        body = Block::from_fn(move |_| Err(mistake.clone()));
+    }
     let order = declared.len();
     declared.insert(title, Declared { order, body, position: fift.position(), line, skipped });
     Ok(())

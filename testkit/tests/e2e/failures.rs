@@ -52,6 +52,21 @@ fn bad_input_names_its_place_and_the_other_tests_run() {
 }
 
 #[test]
+fn an_unknown_word_fails_only_the_test_that_holds_it() {
+    let project = Project::with_tests("\"typo\" {\n0 { dupp } if } test\n\"after\" { } test");
+    project
+        .run(&[])
+        .failure()
+        .stdout_has("1 passed; 1 failed")
+        .stdout_has("a.test.fif:2")
+        .stdout_has("1 snapshot written");
+    project.write("a.test.fif", "{ dupp } : unused \"after\" { } test");
+    project.run(&[]).failure().stdout_has("a.test.fif::after ... ok").stdout_has("unknown word `dupp`");
+    project.write("a.test.fif", "\"after\" { } test 1 0 / \"never\" { } test");
+    project.run(&[]).failure().stdout_has("1 passed; 1 failed").stdout_has("after this did not run");
+}
+
+#[test]
 fn a_filter_does_not_hide_a_file_that_fails_to_load() {
     let project = Project::with_tests("typo \"wanted\" { } test");
     project.write("b.test.fif", "\"other\" { } test");
