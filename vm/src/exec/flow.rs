@@ -155,7 +155,7 @@ impl Machine {
         if data.stack.is_empty() {
             return Ok(count.map(|count| (count, Vec::new())));
         }
-        Ok(Some((count.unwrap_or(depth), mem::take(&mut target.data_mut().stack))))
+        Ok(Some((count.unwrap_or(depth), target.take_stack())))
     }
 
     /// Leaves the top `count` values over `own`.
@@ -199,19 +199,21 @@ impl Machine {
                 let exit_code = self.stack.pop_in(0..=0xffff).map_or_else(Exception::code, |code| code as i32);
                 self.halt(exit_code);
             }
-            Form::Node(node) => return self.pass_through_node(node),
+            Form::Node(node) => {
+                let Node::Envelope { data, next } = &*node else { return self.pass_through_node(node) };
+                self.restore_saved(&data.saved);
+                let Some(code) = next.plain_code() else { return Ok(Some(next.clone())) };
+                self.enter(code);
+            }
         }
         Ok(None)
     }
 
+    /// The loops and PushInt. An envelope's data has been applied by now.
+    #[inline(never)]
     fn pass_through_node(&mut self, mut node: Shared<Node>) -> Step<Option<Continuation>> {
         let (next, loops) = match &*node {
-            Node::Envelope { data, next } => {
-                self.restore_saved(&data.saved);
-                let Some(code) = next.plain_code() else { return Ok(Some(next.clone())) };
-                self.enter(code);
-                return Ok(None);
-            }
+            Node::Envelope { next, .. } => (next, false),
             Node::PushInt { value, next } => {
                 self.stack.push(*value);
                 (next, false)

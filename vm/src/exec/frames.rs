@@ -13,10 +13,21 @@ use crate::value::continuation::Node;
 /// What a return does next. A loop's frame includes the return to the code `after` it.
 #[derive(Clone, Copy)]
 pub(super) enum Frame {
-    Return { after: OpRef },
-    Repeat { after: OpRef, body: OpRef, count: u32 },
-    Until { after: OpRef, body: OpRef },
-    While { after: OpRef, body: OpRef, condition: OpRef, after_condition: bool },
+    Return {
+        after: OpRef,
+    },
+    Repeat {
+        after: OpRef,
+        body: OpRef,
+        count: u32,
+    },
+    /// WHILE; or UNTIL, whose body is its own condition.
+    Test {
+        after: OpRef,
+        body: OpRef,
+        condition: Option<OpRef>,
+        after_condition: bool,
+    },
 }
 
 /// The continuation that runs from `op` on.
@@ -28,10 +39,7 @@ pub(super) fn continuation_at(op: OpRef) -> Continuation {
 impl Frame {
     /// Where execution goes on once the call or the loop is over.
     pub(super) fn after(self) -> OpRef {
-        let (Self::Return { after }
-        | Self::Repeat { after, .. }
-        | Self::Until { after, .. }
-        | Self::While { after, .. }) = self;
+        let (Self::Return { after } | Self::Repeat { after, .. } | Self::Test { after, .. }) = self;
         after
     }
 
@@ -44,8 +52,8 @@ impl Frame {
             Self::Repeat { body, count, .. } => {
                 Node::Repeat { count: count.into(), body: continuation_at(body), after }.into()
             }
-            Self::Until { body, .. } => Node::Until { body: continuation_at(body), after }.into(),
-            Self::While { body, condition, after_condition, .. } => Node::While {
+            Self::Test { body, condition: None, .. } => Node::Until { body: continuation_at(body), after }.into(),
+            Self::Test { body, condition: Some(condition), after_condition, .. } => Node::While {
                 condition: continuation_at(condition),
                 body: continuation_at(body),
                 after,

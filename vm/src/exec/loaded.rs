@@ -2,11 +2,10 @@
 
 use crate::Cell;
 
-const FIRST_SLOTS: usize = 256;
-/// The table is kept this many times longer than its content, so that a probe seldom meets another cell.
-const SPARSENESS: usize = 4;
-/// A table that has grown past this is not kept for the next run.
-const MAX_KEPT_SLOTS: usize = 1 << 16;
+/// The table's length at the start of every run. It is kept at most half full.
+const FIRST_SLOTS: usize = 64;
+/// Room for more cells than this is not kept for the next run.
+const MAX_KEPT_MEMBERS: usize = 1 << 15;
 
 /// A set of cells by content, which seldom needs their hashes.
 ///
@@ -15,19 +14,10 @@ const MAX_KEPT_SLOTS: usize = 1 << 16;
 pub(super) struct LoadedCells {
     /// No other set on this thread has had it. Cells never leave their thread.
     id: u64,
-    members: Vec<Cell>,
-    /// A power of two long.
-    slots: Vec<Slot>,
-    /// Slots of any other generation are free, so clearing does not touch them.
-    generation: u16,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    generation: u16,
-    /// The top of the fingerprint. It rules out most other cells without a visit to them.
-    check: u16,
-    member: u32,
+    /// Each with its fingerprint, so that probing and growing need not visit the cell.
+    members: Vec<(u64, Cell)>,
+    /// A power of two long. Each is a member's number from 1, or 0 if it is free.
+    slots: Vec<u32>,
 }
 
 fn new_id() -> u64 {
@@ -38,7 +28,7 @@ fn new_id() -> u64 {
 
 impl LoadedCells {
     pub(super) fn new() -> Self {
-        Self { id: new_id(), members: Vec::new(), slots: Vec::new(), generation: 1 }
+        Self { id: new_id(), members: Vec::new(), slots: Vec::new() }
     }
 
     /// A number that changes whenever cells leave the set.
@@ -56,47 +46,54 @@ impl LoadedCells {
     #[inline(never)]
     fn insert_unmarked(&mut self, cell: &Cell) -> bool {
         cell.loaded_in().set(self.id);
-        if self.members.len() == self.slots.len() / SPARSENESS {
+        if 2 * self.members.len() == self.slots.len() {
             self.grow();
         }
-        let check = (cell.fingerprint() >> 48) as u16;
-        let mut index = cell.fingerprint() as usize;
+        let fingerprint = cell.fingerprint();
+        let mut index = fingerprint as usize;
         loop {
             index &= self.slots.len() - 1;
-            let slot = &mut self.slots[index];
-            if slot.generation != self.generation {
-                *slot = Slot { generation: self.generation, check, member: self.members.len() as u32 };
-                self.members.push(cell.clone());
-                return true;
+            match self.members.get((self.slots[index] as usize).wrapping_sub(1)) {
+                Some((same, member)) if *same == fingerprint && member == cell => return false,
+                Some(_) => index += 1,
+                None => break,
             }
-            if slot.check == check && self.members[slot.member as usize] == *cell {
-                return false;
-            }
-            index += 1;
         }
+        self.members.push((fingerprint, cell.clone()));
+        self.slots[index] = self.members.len() as u32;
+        true
     }
 
     #[cold]
     fn grow(&mut self) {
-        self.slots = vec![Slot::default(); FIRST_SLOTS.max(4 * self.slots.len())];
-        for cell in std::mem::take(&mut self.members) {
-            self.insert_unmarked(&cell);
+        let len = FIRST_SLOTS.max(8 * self.slots.len());
+        self.slots.clear();
+        self.slots.resize(len, 0);
+        for (number, &(fingerprint, _)) in (1..).zip(&self.members) {
+            let mut index = fingerprint as usize & (len - 1);
+            while self.slots[index] != 0 {
+                index = (index + 1) & (len - 1);
+            }
+            self.slots[index] = number;
         }
     }
 
     #[inline]
     pub(super) fn clear(&mut self) {
-        if self.generation == u16::MAX || self.slots.len() > MAX_KEPT_SLOTS {
+        if self.members.len() > MAX_KEPT_MEMBERS {
             *self = Self::new();
-        } else if !self.members.is_empty() {
-            self.members.clear();
-            (self.id, self.generation) = (new_id(), self.generation + 1);
+        }
+        self.id = new_id();
+        self.members.clear();
+        self.slots.truncate(FIRST_SLOTS);
+        if let Some(slots) = self.slots.first_chunk_mut() {
+            *slots = [0; FIRST_SLOTS];
         }
     }
 
     /// The cells, in the order of their first loads.
     pub(super) fn iter(&self) -> impl Iterator<Item = &Cell> {
-        self.members.iter()
+        self.members.iter().map(|(_, cell)| cell)
     }
 }
 
@@ -123,9 +120,10 @@ mod tests {
     }
 
     #[test]
-    fn clearing_empties_the_set_in_every_generation() {
+    fn clearing_empties_a_set_of_any_size() {
         let (kept, mut set) = (cell(1), LoadedCells::new());
-        for _ in 0..70_000 {
+        for size in [0, 10, 1000, 40_000, 10] {
+            assert!((2..size).all(|number| set.insert(&cell(number))));
             assert_eq!([set.insert(&kept), set.insert(&kept)], [true, false]);
             set.clear();
         }

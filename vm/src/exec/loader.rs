@@ -36,8 +36,11 @@ pub(super) struct LibraryUse {
 
 impl LibraryUse {
     #[inline(always)]
-    pub(super) fn new(available: Libraries, max_loads: Option<u32>) -> Self {
-        Self { available, quota: max_loads.map(|max| (max, BTreeSet::new())), missing: None }
+    pub(super) fn reset(&mut self, available: Libraries, max_loads: Option<u32>) {
+        (self.available, self.missing) = (available, None);
+        if max_loads.is_some() || self.quota.is_some() {
+            self.quota = max_loads.map(|max| (max, BTreeSet::new()));
+        }
     }
 }
 

@@ -1,6 +1,5 @@
 //! The machine's state, and its set-up for a run.
 
-use std::mem;
 use std::time::Instant;
 
 use super::child::Parent;
@@ -149,8 +148,8 @@ impl Machine {
         (self.steps, self.exit, self.fault, self.committed) = (0, None, None, None);
         (self.allowances, self.cell_gas) = Default::default();
         (self.debug, self.debug_mutes) = (run.debug.then(String::new), 0);
-        self.libraries = LibraryUse::new(run.libraries, run.max_library_loads);
-        self.stack.extend(run.stack.drain(..).map(Value::by_words));
+        self.libraries.reset(run.libraries, run.max_library_loads);
+        self.stack.append(&mut run.stack);
         let code = self.first_code(run.code);
         self.registers = Registers::new(run.selector.then_some(&code), run.data, self.empty_cell.clone(), run.c7);
         self.accounts = run.accounts;
@@ -162,7 +161,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn finish(&mut self, mut stack: Vec<Value>, timed_out: bool) -> Outcome {
         let exit_code = self.exit.unwrap_or(Exception::Fatal.code());
-        stack.extend(self.stack.drain(..).map(Value::by_words));
+        stack.append(&mut self.stack);
         let outcome = Outcome {
             exit_code,
             gas_used: self.gas.consumed() as u64,
@@ -172,7 +171,7 @@ impl Machine {
             stack,
             committed: self.committed.take(),
             fault: self.fault.take().filter(|fault| fault.code == exit_code && !matches!(exit_code, 0 | 1)),
-            missing_library: mem::take(&mut self.libraries).missing,
+            missing_library: self.libraries.missing,
             debug_output: self.debug.take().unwrap_or_default(),
             timed_out,
         };

@@ -1,9 +1,10 @@
 //! Division with a double-length dividend, in the machine's three ways of rounding.
 
+use super::limbs::{self, LONG_LIMBS};
 use super::{Int, LIMBS, Wide};
 
 /// Holds the product of two integers plus a third.
-type Long = ruint::Uint<576, 9>;
+type Long = ruint::Uint<576, LONG_LIMBS>;
 
 /// Where a quotient goes when it is not whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +48,7 @@ enum Form {
 
 #[inline(always)]
 fn lengthen(wide: Wide) -> Long {
-    let mut limbs = [0; 9];
+    let mut limbs = [0; LONG_LIMBS];
     limbs[..LIMBS].copy_from_slice(wide.as_limbs());
     Long::from_limbs(limbs)
 }
@@ -74,6 +75,7 @@ impl Dividend {
         }
     }
 
+    #[inline]
     fn long_product(x: &Int, y: &Int) -> Self {
         let (Some((x_negative, x)), Some((y_negative, y))) = (x.sign_and_magnitude(), y.sign_and_magnitude()) else {
             return Self(Form::NaN);
@@ -162,8 +164,9 @@ impl Dividend {
         else {
             return (Int::NAN, Int::NAN);
         };
-        let (quotient, remainder) = magnitude.div_rem(lengthen(divisor));
-        round((negative != divisor_negative, quotient), (negative, &remainder), divisor, rounding)
+        let (quotient, remainder) = limbs::divide(magnitude.as_limbs(), divisor.as_limbs());
+        let quotient = (negative != divisor_negative, Long::from_limbs(quotient));
+        round(quotient, (negative, Wide::from_limbs(remainder)), divisor, rounding)
     }
 
     /// The quotient and the remainder for a divisor of `2^shift`, with a shift of up to 256.
@@ -176,12 +179,8 @@ impl Dividend {
             return (Int::NAN, Int::NAN);
         };
         let divisor = Wide::ONE << shift;
-        round(
-            (negative, magnitude >> shift),
-            (negative, &(magnitude & lengthen(divisor - Wide::ONE))),
-            divisor,
-            rounding,
-        )
+        let low = Wide::from_limbs(std::array::from_fn(|index| magnitude.as_limbs()[index]));
+        round((negative, magnitude >> shift), (negative, low & (divisor - Wide::ONE)), divisor, rounding)
     }
 }
 
@@ -200,10 +199,8 @@ fn divide_short(dividend: i128, divisor: i64, rounding: Rounding) -> (Int, Int) 
 
 /// Rounds a quotient and remainder, each a sign and an absolute value, that come from cutting towards zero.
 #[inline(always)]
-fn round(quotient: (bool, Long), remainder: (bool, &Long), divisor: Wide, rounding: Rounding) -> (Int, Int) {
-    let (negative, mut quotient) = quotient;
-    let (mut remainder_negative, mut rest) =
-        (remainder.0, Wide::from_limbs(std::array::from_fn(|index| remainder.1.as_limbs()[index])));
+fn round(quotient: (bool, Long), remainder: (bool, Wide), divisor: Wide, rounding: Rounding) -> (Int, Int) {
+    let ((negative, mut quotient), (mut remainder_negative, mut rest)) = (quotient, remainder);
     if rest.as_limbs().iter().fold(0, |any, limb| any | limb) != 0
         && rounding.moves_away(negative, || rest.cmp(&(divisor - rest)))
     {

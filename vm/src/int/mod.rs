@@ -2,6 +2,7 @@
 
 mod convert;
 mod division;
+mod limbs;
 mod operators;
 mod text;
 

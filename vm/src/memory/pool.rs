@@ -40,9 +40,22 @@ impl Lists {
     fn take(&self, class: usize) -> Link {
         let block = self.heads[class].get()?;
         // SAFETY: a listed block is ours alone, and `release` wrote a link into its first word.
-        self.heads[class].set(unsafe { block.cast::<Link>().read() });
+        let next = unsafe { block.cast::<Link>().read() };
+        prefetch(next);
+        self.heads[class].set(next);
         self.room.set(self.room.get() + class * GRAIN);
         Some(block)
+    }
+}
+
+/// A long list is scattered in memory. Waiting for its next link was a tenth of the time of large dictionary updates.
+#[inline(always)]
+fn prefetch(_block: Link) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it faults on no address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_block.map_or(std::ptr::null(), |block| block.as_ptr().cast_const().cast()));
     }
 }
 

@@ -124,6 +124,15 @@ impl Continuation {
         self.0.replace(Value::wrap(Shared::new_with(|| Node::Envelope { data: data(), next }))).release_shared();
     }
 
+    /// Its own stack, for one last use: moved out if nothing else sees it, and copied otherwise.
+    #[inline]
+    pub(crate) fn take_stack(&mut self) -> Vec<Value> {
+        match self.0.unique_control_data() {
+            Some(data) => std::mem::take(&mut data.stack),
+            None => self.data().map_or_else(Vec::new, |data| data.stack.clone()),
+        }
+    }
+
     /// Saves `value` for a register, unless one is saved already.
     #[inline(always)]
     pub(crate) fn save(&mut self, register: usize, value: impl Into<Value>) {
@@ -161,6 +170,17 @@ impl Continuation {
             Some(Node::While { after_condition: true, .. }) => "vmc_while_cond",
             Some(Node::While { .. }) => "vmc_while_body",
             Some(Node::PushInt { .. }) => "vmc_pushint",
+        }
+    }
+}
+
+impl Value {
+    /// The control data for changing, if this is an envelope that no other value shares.
+    #[inline(always)]
+    pub(crate) fn unique_control_data(&mut self) -> Option<&mut ControlData> {
+        match self.get_mut().and_then(Shared::get_mut) {
+            Some(Node::Envelope { data, .. }) => Some(data),
+            _ => None,
         }
     }
 }

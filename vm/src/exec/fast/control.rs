@@ -98,24 +98,35 @@ pub(super) fn code_if_else(lane: &mut Lane, then: &Op) -> Done {
 
 #[inline(always)]
 pub(super) fn ret(lane: &mut Lane, _: &Op) -> Done {
-    let again = match *lane.vm.frames.last()? {
-        Frame::Return { .. } | Frame::Repeat { count: 0, .. } => false,
-        Frame::Repeat { .. } | Frame::While { after_condition: false, .. } => true,
-        Frame::Until { .. } => !pop_flag(lane)?,
-        Frame::While { .. } => pop_flag(lane)?,
+    let frame = *lane.vm.frames.last()?;
+    let (next, again) = match frame {
+        Frame::Return { after } | Frame::Repeat { after, count: 0, .. } => (after, false),
+        Frame::Repeat { body, .. } => (body, true),
+        Frame::Test { condition: Some(condition), after_condition: false, .. } => (condition, true),
+        Frame::Test { body, condition, .. } if pop_flag(lane)? == condition.is_some() => (body, true),
+        Frame::Test { after, .. } => (after, false),
     };
-    lane.next = match lane.vm.frames.last_mut()? {
-        Frame::Repeat { body, count, .. } if again => {
-            *count -= 1;
-            *body
-        }
-        Frame::Until { body, .. } if again => *body,
-        Frame::While { body, condition, after_condition, .. } if again => {
-            *after_condition = !*after_condition;
-            if *after_condition { *condition } else { *body }
-        }
-        _ => lane.vm.frames.pop()?.after(),
+    lane.next = next;
+    match lane.vm.frames.last_mut()? {
+        Frame::Repeat { count, .. } if again => *count -= 1,
+        Frame::Test { after_condition, .. } if again => *after_condition = !*after_condition,
+        _ => drop(lane.vm.frames.pop()),
+    }
+    Some(())
+}
+
+/// SETCONTCTR of a cell or a tuple that is not yet saved, as a `try` block does for c4, c5 and c7.
+#[inline(always)]
+pub(super) fn save_register(lane: &mut Lane, op: &Op) -> Done {
+    let [value, target] = lane.top()?;
+    let suits = match op.index(0) {
+        4 | 5 => value.as_cell().is_some(),
+        index => index == 7 && value.as_tuple().is_some(),
     };
+    let slot = target.unique_control_data()?.saved.get_mut(op.index(0)).filter(|slot| suits && slot.is_null())?;
+    slot.replace(value.replace(Value::NULL)).release_shared();
+    let target = lane.pop()?;
+    lane.values().last_mut()?.replace(target).release_shared();
     Some(())
 }
 
@@ -146,11 +157,16 @@ pub(super) fn repeat(lane: &mut Lane, _: &Op) -> Done {
 #[inline(always)]
 pub(super) fn until(lane: &mut Lane, _: &Op) -> Done {
     let body = code_at(lane, 0)?;
-    start_loop(lane, 1, body, Frame::Until { after: lane.next, body })
+    start_loop(lane, 1, body, Frame::Test { after: lane.next, body, condition: None, after_condition: true })
 }
 
 #[inline(always)]
 pub(super) fn while_loop(lane: &mut Lane, _: &Op) -> Done {
     let (body, condition) = (code_at(lane, 0)?, code_at(lane, 1)?);
-    start_loop(lane, 2, condition, Frame::While { after: lane.next, body, condition, after_condition: true })
+    start_loop(
+        lane,
+        2,
+        condition,
+        Frame::Test { after: lane.next, body, condition: Some(condition), after_condition: true },
+    )
 }

@@ -111,6 +111,7 @@ quick! {
     Repeat => control::repeat,
     Until => control::until,
     While => control::while_loop,
+    SaveRegister => control::save_register,
     ThrowIf => control::throw_if,
     ThrowIfNot => control::throw_if_not,
     SetCodepage => control::set_codepage,
