@@ -1,6 +1,7 @@
 //! The optional `fift-test.toml`.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
@@ -33,6 +34,24 @@ pub(crate) struct Settings {
     pub network_config: Option<PathBuf>,
     pub gas_tolerance: Percent,
     pub limits: Limits,
+    pub fuzz: Fuzz,
+}
+
+/// How properties and invariants are tested.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Fuzz {
+    /// Cases of a property, or sequences of an invariant.
+    pub runs: NonZeroUsize,
+    /// Actions in a sequence.
+    pub steps: NonZeroUsize,
+    pub seed: u64,
+}
+
+impl Default for Fuzz {
+    fn default() -> Self {
+        const { Self { runs: NonZeroUsize::new(256).unwrap(), steps: NonZeroUsize::new(16).unwrap(), seed: 0 } }
+    }
 }
 
 fn dialect<'de, D: Deserializer<'de>>(name: D) -> Result<Dialect, D::Error> {
@@ -50,6 +69,8 @@ pub(crate) struct Limits {
     pub time: Seconds,
     /// Transactions in one cascade.
     pub transactions: usize,
+    /// Orders that one `all-orders` tries.
+    pub orders: NonZeroUsize,
     pub stack: Option<usize>,
     pub depth: Option<usize>,
     pub string: Option<usize>,
@@ -66,6 +87,7 @@ impl Default for Limits {
             run_gas: 100_000_000,
             time: Seconds(Duration::from_secs(30)),
             transactions: 10_000,
+            orders: const { NonZeroUsize::new(10_000).unwrap() },
             stack: None,
             depth: None,
             string: None,
@@ -136,6 +158,11 @@ impl Percent {
 
     pub(crate) fn is_zero(self) -> bool {
         self.0 == 0.0
+    }
+
+    /// Whether `part` is at least this share of `whole`.
+    pub(crate) fn is_reached_by(self, part: usize, whole: usize) -> bool {
+        part as f64 * 100.0 >= whole as f64 * self.0
     }
 
     /// Whether `after` is no further from `before` than this share of it.

@@ -15,6 +15,7 @@
 //! snapshot. `cargo fift-test init` makes a project to start from. A Rust project can run its test files under
 //! `cargo test` and cargo-nextest through [`harness`].
 
+mod analysis;
 mod chain;
 mod cli;
 mod config;

@@ -109,6 +109,15 @@ impl Interpreter {
         self.find_any(name.as_ref()).map(|entry| entry.op.into_block())
     }
 
+    /// The name of a constant whose value equals `value`.
+    #[doc(hidden)]
+    pub fn constant_holding(&self, value: &Value) -> Option<String> {
+        let holds = |name: &String| {
+            self.lookup(name).is_some_and(|block| matches!(block.ops(), [Op::Push(held)] if held == value))
+        };
+        self.word_names().into_iter().find(holds)
+    }
+
     /// Runs the word called `name`.
     pub fn run_word(&mut self, name: &str) -> Result<()> {
         let entry = self.require_word(name.as_bytes())?;

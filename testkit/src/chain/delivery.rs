@@ -3,6 +3,8 @@
 use fift_lang::{Error, ErrorKind, Position, Result};
 use fift_vm::{Address, transaction};
 
+use super::Chain;
+use crate::record::Call;
 use crate::session::{Session, Unclaimed};
 
 impl Session {
@@ -13,7 +15,17 @@ impl Session {
 
     /// Delivers messages in order of logical time until none is in flight.
     pub(crate) fn settle(&mut self, position: Position) -> Result<()> {
-        self.recording(position, Self::settle_unrecorded)
+        self.settle_choosing(position, |_| 0)
+    }
+
+    /// Delivers messages until none is in flight, each time the one at the index that `choose` gives.
+    pub(crate) fn settle_choosing(&mut self, position: Position, choose: impl FnMut(&Chain) -> usize) -> Result<()> {
+        self.recording(position, |session| session.settle_unrecorded(choose))
+    }
+
+    /// The transactions of the last cascade, in the order that they were made.
+    pub(crate) fn deliveries(&self) -> impl ExactSizeIterator<Item = Call> {
+        self.state.chain.cascade.steps().iter().map(|step| step.to_call(0))
     }
 
     /// Makes a tick or a tock transaction, and delivers all that follows from it.
@@ -22,13 +34,13 @@ impl Session {
         self.recording(position, |session| {
             let made = session.state.chain.tick_or_tock(account, tock, &mut session.machine);
             made.map_err(|error| session.no_transaction(&account, error))?;
-            session.settle_unrecorded()
+            session.settle_unrecorded(|_| 0)
         })
     }
 
-    fn settle_unrecorded(&mut self) -> Result<()> {
+    fn settle_unrecorded(&mut self, mut choose: impl FnMut(&Chain) -> usize) -> Result<()> {
         while self.state.chain.in_flight().len() > 0 {
-            self.deliver_unrecorded(0)?;
+            self.deliver_unrecorded(choose(&self.state.chain))?;
         }
         Ok(())
     }

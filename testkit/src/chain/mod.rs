@@ -21,6 +21,7 @@ use crate::config::Settings;
 use crate::{files, load};
 use cascade::Cascade;
 use everscale::InitialCodes;
+pub(crate) use flight::Envelope;
 use flight::Flight;
 
 /// 15 January 2027, when the built-in storage prices are all in force.
@@ -149,10 +150,12 @@ impl Chain {
     }
 
     fn is_treasury(&self, address: &Address) -> bool {
-        let is_marked =
-            |code: &Cell| code.bit_len() == 8 * TREASURY_CODE.len() && code.to_slice().to_bytes() == TREASURY_CODE;
-        self.account(address).and_then(Account::code).is_some_and(is_marked)
+        self.account(address).and_then(Account::code).is_some_and(is_treasury_code)
     }
+}
+
+pub(crate) fn is_treasury_code(code: &Cell) -> bool {
+    code.bit_len() == 8 * TREASURY_CODE.len() && code.to_slice().to_bytes() == TREASURY_CODE
 }
 
 /// Reads the dictionary of parameters, bare or after the address of the configuration's account as blocks have it.

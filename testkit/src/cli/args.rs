@@ -7,6 +7,7 @@ use std::{env, thread};
 use clap::Args;
 use libtest_mimic::FormatSetting;
 
+use super::tools::{ReportArgs, SearchArgs};
 use crate::config::Percent;
 use crate::error::Result;
 use crate::snapshot::Policy;
@@ -112,6 +113,11 @@ pub(super) struct TestArgs {
     /// Taken and ignored, since tools pass it to libtest along with `--format json`.
     #[arg(short = 'Z', hide = true)]
     _unstable: Option<String>,
+
+    #[command(flatten)]
+    pub reports: ReportArgs,
+    #[command(flatten)]
+    pub search: SearchArgs,
 }
 
 impl TestArgs {

@@ -8,6 +8,7 @@ mod keys;
 mod review;
 mod summary;
 mod test;
+mod tools;
 mod watch;
 
 use std::ffi::OsString;
@@ -31,7 +32,14 @@ struct Cli {
     #[command(flatten)]
     test: args::TestArgs,
     /// When to use colour; `auto` honours NO_COLOR
-    #[arg(long, global = true, value_name = "auto|always|never", default_value = "auto", hide_possible_values = true)]
+    #[arg(
+        long,
+        global = true,
+        value_name = "auto|always|never",
+        default_value = "auto",
+        hide_possible_values = true,
+        help_heading = "Output"
+    )]
     color: ColorSetting,
 }
 
@@ -47,6 +55,10 @@ enum Command {
     Reject(review::PendingArgs),
     /// Show the gas of each contract and method, or compare it with a git revision
     Gas(gas::GasArgs),
+    /// Change one instruction at a time, and list the changes that no test notices
+    Mutate(tools::MutateArgs),
+    /// Step through the runs of one test, forwards and backwards
+    Debug(tools::DebugArgs),
 }
 
 /// How a command ended that was able to do its job.
@@ -91,6 +103,8 @@ fn dispatch(root: &Path, cli: Cli) -> Result<Status> {
         Some(Command::Accept(args)) => review::accept(root, &args),
         Some(Command::Reject(args)) => review::reject(root, &args),
         Some(Command::Gas(args)) => gas::run(root, &args),
+        Some(Command::Mutate(args)) => tools::mutate(root, &args),
+        Some(Command::Debug(args)) => tools::debug(root, &args),
     }
 }
 

@@ -7,9 +7,11 @@ use libtest_mimic::FormatSetting;
 
 use super::args::TestArgs;
 use super::{Status, summary};
+use crate::analysis::{Analysis, Search};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::report::{self, junit, libtest};
+use crate::snapshot::Policy;
 use crate::suite::CheckSnapshots;
 
 /// What `--watch` needs to know of a run.
@@ -27,6 +29,7 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
         return Err(Error::Invalid("--prune needs a whole run: leave out paths, filters and --shard".into()));
     }
     let show_output = args.nocapture || args.trace;
+    let search = Search { saves: !args.list && args.policy() != Policy::ReadOnly, ..args.search.search() };
     let job = CheckSnapshots {
         policy: args.policy(),
         tolerance: args.gas_tolerance,
@@ -34,6 +37,7 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
         keep_output: show_output,
         keep_inputs: args.watch,
         fail_fast: args.fail_fast,
+        analysis: Analysis::new(search, args.reports.reports()),
     };
     let options = libtest::Options { format: args.format(), list: args.list, show_output };
 
@@ -47,7 +51,8 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
     suite.run(args.suite.threads(), &job, |results| {
         libtest::report(results, options)?;
         let outcomes: Vec<_> = results.iter().collect();
-        let notes = summary::of_run(&suite, results, args)?;
+        let (findings, falls_short) = job.analysis.finish(&outcomes)?;
+        let notes = findings + &summary::of_run(&suite, results, args)?;
         if options.format == FormatSetting::Json {
             report::print_aside(&notes)
         } else {
@@ -60,6 +65,10 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
         let failures = outcomes.iter().filter(|(_, result)| result.is_some_and(|result| result.failure.is_some()));
         let failed: Vec<String> = failures.map(|(test, _)| test.name.clone()).collect();
         let inputs = outcomes.iter().filter_map(|(_, result)| *result).flat_map(|result| &result.inputs);
-        Ok(Finished { status: Status::failure_if(!failed.is_empty()), failed, inputs: inputs.cloned().collect() })
+        Ok(Finished {
+            status: Status::failure_if(falls_short || !failed.is_empty()),
+            failed,
+            inputs: inputs.cloned().collect(),
+        })
     })
 }

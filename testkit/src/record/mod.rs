@@ -114,6 +114,10 @@ impl Call {
         }
     }
 
+    pub(crate) fn has_failed(&self) -> bool {
+        self.action_code.is_some() || self.exit_code.is_some_and(|code| !matches!(code, 0 | 1))
+    }
+
     /// How deep in its cascade a transaction lies; nothing for other calls.
     pub(crate) fn depth(&self) -> Option<usize> {
         match self.kind {

@@ -10,6 +10,7 @@ use rpds::HashTrieMap;
 use super::values::quoted;
 use super::{Call, CallKind};
 use crate::load::Contract;
+use crate::report;
 
 /// A clone costs the same however many names there are.
 #[derive(Clone, Default)]
@@ -76,6 +77,15 @@ impl Names {
         match &call.kind {
             CallKind::Run { code } => Some(code),
             _ => self.code_of(call.account()?),
+        }
+    }
+
+    /// What a call's gas is counted under. Accounts that run the same loaded code are one contract.
+    pub(crate) fn contract_called(&self, call: &Call) -> String {
+        match (self.code_run_by(call).and_then(|code| self.contract(code)), call.account()) {
+            (Some(contract), _) => report::one_line(&contract.name).into_owned(),
+            (None, Some(account)) => self.account(account),
+            (None, None) => "code".to_owned(),
         }
     }
 

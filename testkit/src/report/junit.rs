@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::time::Duration;
 
-use super::style;
+use super::{escape_markup as escape, style};
 use crate::suite::{TestCase, TestResult};
 
 /// One `testsuite` for each file. A test without a result did not run.
@@ -45,21 +45,4 @@ fn outcome(result: &TestResult) -> String {
         _ = writeln!(xml, "      <system-out>{}</system-out>", escape(&style::strip(&result.output)));
     }
     xml
-}
-
-fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for c in text.chars() {
-        match c {
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '&' => escaped += "&amp;",
-            '"' => escaped += "&quot;",
-            '\n' | '\t' => escaped.push(c),
-            // XML cannot hold these, even as references.
-            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.extend(c.escape_default()),
-            c => escaped.push(c),
-        }
-    }
-    escaped
 }

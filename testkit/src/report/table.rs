@@ -1,4 +1,4 @@
-//! Tables, for a terminal or as Markdown.
+//! Tables, for a terminal, or as HTML or Markdown.
 
 use console::{Alignment, measure_text_width, pad_str};
 
@@ -40,6 +40,18 @@ impl Table {
         };
         let body: String = self.rows.iter().map(|row| line(row) + "\n").collect();
         format!("{}\n{body}", paint(style::HEADING, line(&self.headings)))
+    }
+
+    pub(crate) fn to_html(&self) -> String {
+        let line = |tag: &str, row: &[String]| {
+            let cells = row.iter().enumerate().map(|(column, cell)| {
+                let class = if column < self.text_columns { "" } else { " class=\"number\"" };
+                format!("<{tag}{class}>{}</{tag}>", super::escape_markup(&style::strip(cell)))
+            });
+            format!("<tr>{}</tr>\n", cells.collect::<String>())
+        };
+        let body: String = self.rows.iter().map(|row| line("td", row)).collect();
+        format!("<table>\n{}{body}</table>", line("th", &self.headings))
     }
 
     pub(crate) fn to_markdown(&self) -> String {

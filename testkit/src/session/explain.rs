@@ -24,8 +24,8 @@ impl Session {
     /// Explains the last run if it failed, and else the failures in the last cascade; then shows that cascade.
     pub(crate) fn explain_last_runs(&self) -> String {
         let cascade = &self.state.cascade;
-        let last = self.state.last.as_ref().filter(|call| call.depth().is_none() && has_failed(call));
-        let failed = last.into_iter().chain(cascade.iter().filter(|call| last.is_none() && has_failed(call)));
+        let last = self.state.last.as_ref().filter(|call| call.depth().is_none() && call.has_failed());
+        let failed = last.into_iter().chain(cascade.iter().filter(|call| last.is_none() && call.has_failed()));
         let mut text: String =
             failed.take(MAX_FAULTS_EXPLAINED).map(|call| format!("\n{}", self.explain(call))).collect();
 
@@ -33,7 +33,7 @@ impl Session {
             _ = writeln!(text, "\n{}", paint(style::HEADING, "last cascade:"));
             for (call, line) in cascade.iter().zip(describe_cascade(cascade, &self.state.names)).take(MAX_CASCADE_LINES)
             {
-                _ = writeln!(text, "  {}", if has_failed(call) { paint(style::BAD, line) } else { line });
+                _ = writeln!(text, "  {}", if call.has_failed() { paint(style::BAD, line) } else { line });
             }
             if cascade.len() > MAX_CASCADE_LINES {
                 _ = writeln!(text, "  ({} more)", cascade.len() - MAX_CASCADE_LINES);
@@ -135,8 +135,4 @@ impl Session {
             embedded.map(str::to_owned).or_else(|| fift_lang::text::read(place.file.as_ref().as_ref()).ok())?;
         source.lines().nth((place.line as usize).checked_sub(1)?).map(str::to_owned)
     }
-}
-
-fn has_failed(call: &Call) -> bool {
-    call.action_code.is_some() || call.exit_code.is_some_and(|code| !matches!(code, 0 | 1))
 }

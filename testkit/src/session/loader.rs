@@ -21,17 +21,12 @@ pub(crate) struct Loaded(Rc<RefCell<HashMap<Key, Rc<load::Contract>>>>);
 
 type Key = (PathBuf, Vec<u8>, Vec<PathBuf>);
 
-/// Gives other code for a contract, or nothing to keep its own.
-pub(crate) type Replacer = Box<dyn Fn(&load::Contract) -> Option<Cell>>;
-
 pub(crate) struct Loader {
     folder: PathBuf,
     options: load::Options,
     loaded: Loaded,
     /// Every file that was read or looked for.
     pub inputs: BTreeSet<PathBuf>,
-    /// Sees all that is loaded. Replaced code keeps the contract's name and ABI.
-    pub replacer: Option<Replacer>,
 }
 
 impl Loader {
@@ -42,7 +37,7 @@ impl Loader {
             ..load::Options::default()
         };
         let inputs = settings.network_config.iter().cloned().collect();
-        Self { folder: files::folder_of(test_file).to_owned(), options, loaded, inputs, replacer: None }
+        Self { folder: files::folder_of(test_file).to_owned(), options, loaded, inputs }
     }
 
     /// Finds `name` in the test file's folder, or else in the first include path that has it.
@@ -79,9 +74,6 @@ impl Loader {
             }
         };
         self.inputs.extend(contract.inputs.iter().cloned());
-        Ok(match self.replacer.as_ref().and_then(|replace| replace(&contract)) {
-            Some(code) => Rc::new(load::Contract { code, ..(*contract).clone() }),
-            None => contract,
-        })
+        Ok(contract)
     }
 }

@@ -10,21 +10,31 @@ use fift_lang::{Error, ErrorKind, Result};
 use fift_vm::{Engine, Fault, Hash, Observer, Outcome, Run};
 
 use crate::config::Settings;
+use crate::load::Contract;
 
 /// A worker's engine, whose decoded code serves all of its files.
 pub(crate) type SharedEngine = Rc<RefCell<Engine>>;
 
 /// A tool that watches every run step by step.
 pub(crate) trait Probe: Observer {
+    fn loaded(&mut self, contract: &Contract);
     fn begin(&mut self, run: &Run);
     fn end(&mut self, outcome: &Outcome);
 }
+
+/// Makes runs in the engine's place.
+pub(crate) type Substitute = Box<dyn FnMut(&mut Engine, Run) -> Outcome>;
+
+/// How much of its gas a test has used, and how much time it has left.
+pub(crate) struct Budget(u64, Option<Duration>);
 
 pub(crate) struct Machine {
     engine: SharedEngine,
     settings: Arc<Settings>,
     /// Without one, runs take the fast path.
     pub probe: Option<Rc<RefCell<dyn Probe>>>,
+    /// With one, no run is watched or kept for replay.
+    pub substitute: Option<Substitute>,
     /// Keep a replay of every run, and not only of those that fail.
     pub replays_all: bool,
     pub output: Output,
@@ -48,7 +58,17 @@ impl Machine {
     pub(super) fn new(engine: SharedEngine, settings: &Arc<Settings>) -> Self {
         let output = Output { text: Rc::default(), limit: settings.limits.of_interpreter().output };
         let settings = Arc::clone(settings);
-        Self { engine, settings, probe: None, replays_all: false, output, replay: None, gas_used: 0, deadline: None }
+        Self {
+            engine,
+            settings,
+            probe: None,
+            substitute: None,
+            replays_all: false,
+            output,
+            replay: None,
+            gas_used: 0,
+            deadline: None,
+        }
     }
 
     /// Runs within what is left of the test's gas and time.
@@ -61,10 +81,11 @@ impl Machine {
         run.deadline = self.deadline;
         run.debug = true;
 
-        let kept = run.clone();
-        let outcome = match &self.probe {
-            None => self.engine.borrow_mut().run(run),
-            Some(probe) => {
+        let kept = self.substitute.is_none().then(|| run.clone());
+        let outcome = match (&mut self.substitute, &self.probe) {
+            (None, None) => self.engine.borrow_mut().run(run),
+            (Some(substitute), _) => substitute(&mut self.engine.borrow_mut(), run),
+            (None, Some(probe)) => {
                 let mut probe = probe.borrow_mut();
                 probe.begin(&run);
                 let outcome = self.engine.borrow_mut().run_observed(run, &mut *probe);
@@ -74,9 +95,9 @@ impl Machine {
         };
         self.gas_used = self.gas_used.saturating_add(outcome.gas_used);
         self.output.add(&outcome.debug_output);
-        self.replay = ((self.replays_all || !outcome.is_success()) && !outcome.timed_out).then(|| {
+        self.replay = kept.filter(|_| (self.replays_all || !outcome.is_success()) && !outcome.timed_out).map(|run| {
             let Outcome { missing_library, gas_limit, accepted, .. } = outcome;
-            Rc::new(PastRun { run: kept, fault: outcome.fault.clone(), missing_library, gas_limit, accepted })
+            Rc::new(PastRun { run, fault: outcome.fault.clone(), missing_library, gas_limit, accepted })
         });
         outcome
     }
@@ -97,6 +118,16 @@ impl Machine {
     pub(crate) fn start_test(&mut self) -> Option<Instant> {
         (self.gas_used, self.replay) = (0, None);
         self.deadline = Instant::now().checked_add(self.settings.limits.time.0);
+        self.deadline
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        Budget(self.gas_used, self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())))
+    }
+
+    /// Forgets the gas and time spent since `budget` was taken. Returns the new deadline.
+    pub(crate) fn restore_budget(&mut self, Budget(gas_used, time_left): Budget) -> Option<Instant> {
+        (self.gas_used, self.deadline) = (gas_used, time_left.and_then(|left| Instant::now().checked_add(left)));
         self.deadline
     }
 
@@ -140,6 +171,14 @@ impl Output {
         if self.is_full() {
             self.text.borrow_mut().extend(b"\n(the rest is past the limit named `output`)\n");
         }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.text.borrow().len()
+    }
+
+    pub(crate) fn truncate(&self, len: usize) {
+        self.text.borrow_mut().truncate(len);
     }
 
     pub(crate) fn take(&self) -> String {

@@ -17,8 +17,9 @@ use fift_lang::{Block, Error, Position, Result};
 use fift_vm::{Cell, Exception, Outcome, Run, Value};
 
 pub(crate) use loader::Loaded;
-pub(crate) use machine::{Machine, Replay, SharedEngine};
+pub(crate) use machine::{Machine, Probe, Replay, SharedEngine, Substitute};
 
+use crate::analysis;
 use crate::chain::Chain;
 use crate::config::Settings;
 use crate::record::{Call, CallKind, Detail, Names, Record};
@@ -38,6 +39,7 @@ pub(crate) struct Session {
     pub last_test_brace: Option<Position>,
     /// The places of code that was assembled in the test file.
     pub inline_sources: Rc<RefCell<SourceMap>>,
+    pub analysis: analysis::Context,
     /// Print every step of every run.
     trace: bool,
 }
@@ -104,6 +106,7 @@ impl Session {
             declared: Some(HashMap::new()),
             last_test_brace: None,
             inline_sources: Rc::default(),
+            analysis: analysis::Context::new(test_file),
             trace: false,
         })
     }
@@ -118,7 +121,7 @@ impl Session {
         if let Some(unclaimed) = &self.state.unclaimed {
             return Err(unclaimed.error.clone());
         }
-        if self.trace {
+        if self.trace && !self.state.record.paused {
             self.trace(&call);
         }
         let call = Rc::new(call);

@@ -10,5 +10,5 @@ mod store;
 pub(crate) use change::{Change, Drift, GasChange};
 pub(crate) use check::{Policy, Verdict, check};
 pub(crate) use format::body;
-pub(crate) use naming::{FOLDER, path_of};
+pub(crate) use naming::{FOLDER, path_of, safe_name};
 pub(crate) use store::{Pending, find_obsolete, read};

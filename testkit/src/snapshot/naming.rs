@@ -35,9 +35,11 @@ fn is_plain(text: &str, separators: &[char], is_letter: impl Fn(&char) -> bool) 
 }
 
 fn part(text: &str, plain: bool) -> String {
-    if plain {
-        return text.replace(' ', "-");
-    }
+    if plain { text.replace(' ', "-") } else { safe_name(text) }
+}
+
+/// A file name that reads like `text`, and that no other text has.
+pub(crate) fn safe_name(text: &str) -> String {
     let lowercase = text.to_lowercase();
     let words: Vec<&str> = lowercase.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let readable = if words.is_empty() { "test".to_owned() } else { words.join("-") };

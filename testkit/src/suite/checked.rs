@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Job, OpenFile, TestCase};
+use crate::analysis::Analysis;
 use crate::config::Percent;
 use crate::files;
 use crate::report::style::{self, paint};
@@ -25,6 +26,7 @@ pub(crate) struct CheckSnapshots {
     /// Note the files that each test reads.
     pub keep_inputs: bool,
     pub fail_fast: bool,
+    pub analysis: Analysis,
 }
 
 #[derive(Default)]
@@ -43,6 +45,7 @@ impl Job for CheckSnapshots {
     type Output = TestResult;
 
     fn prepare(&self, session: &mut Session) {
+        self.analysis.prepare(session);
         if self.trace {
             session.start_tracing();
         }
@@ -50,6 +53,7 @@ impl Job for CheckSnapshots {
 
     fn run(&self, file: &mut OpenFile, test: &TestCase) -> ControlFlow<TestResult, TestResult> {
         let run = file.run(test);
+        self.analysis.gather(file, test, &run);
         let (problem, verdict) = match &run.failure {
             Some(failure) => (Some(failure.clone()), None),
             None => self.check(test, &run.snapshot(), file.is_broken()),

@@ -11,6 +11,7 @@ use fift_vm::{Dialect, Value};
 
 use super::pool::Listing;
 use super::{TestCase, TestFile};
+use crate::analysis::Findings;
 use crate::record::{CallKind, Names, Record};
 use crate::session::{Declared, Loaded, Session, Shared, SharedEngine, State};
 use crate::words;
@@ -52,6 +53,7 @@ pub(crate) struct TestRun {
     /// What Fift and the contracts' debug instructions printed.
     pub output: String,
     pub duration: Duration,
+    pub findings: Findings,
 }
 
 impl TestRun {
@@ -133,10 +135,20 @@ impl OpenFile {
         };
         ready.fift.rollback(&ready.checkpoint);
         ready.session.borrow_mut().state = ready.state.clone();
+        ready.session.borrow_mut().analysis.start_test(title);
         execute(&mut ready.fift, &ready.session, |fift| {
             let ended = fift.call(&declared.body);
             first_mistake(fift, ended)
         })
+    }
+
+    pub(crate) fn top_level(&self) -> &TestRun {
+        &self.top_level
+    }
+
+    /// None if it could not be set up.
+    pub(crate) fn session(&self) -> Option<&Shared> {
+        self.ready.as_ref().map(|ready| &ready.session)
     }
 
     /// The top level failed, so the tests that it did declare may lack some of their state.
@@ -212,5 +224,6 @@ fn execute(
         stack: std::mem::take(fift.stack_mut()),
         output,
         duration: started.elapsed(),
+        findings: session.analysis.take_findings(),
     }
 }

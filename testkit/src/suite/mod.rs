@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub(crate) use checked::{CheckSnapshots, TestResult};
 pub(crate) use discover::{Suite, walk};
 pub(crate) use file::{OpenFile, TestRun, Worker};
-pub(crate) use pool::{Job, Results};
+pub(crate) use pool::{Job, Results, spawn_worker};
 pub(crate) use select::{Selection, Shard, Skipped};
 
 use crate::config::Settings;

@@ -98,14 +98,13 @@ impl Suite {
             let spawn = |count: usize| {
                 let spawn_one = |_: &usize| {
                     let sender = sender.clone();
-                    let builder = thread::Builder::new().stack_size(WORKER_STACK_BYTES);
-                    builder.spawn_scoped(scope, move || pool.work(&sender)).is_ok()
+                    spawn_worker(scope, move || pool.work(&sender)).is_ok()
                 };
                 (0..count).take_while(spawn_one).count()
             };
             let loaders = spawn(threads.min(self.files.len()));
             if loaders == 0 && !self.files.is_empty() {
-                return Err(Error::Invalid("the system refused to start a thread".into()));
+                return Err(no_thread());
             }
             let listings = collect_listings(&receiver, self.files.len(), started);
             let results = pool.results.get_or_init(|| Arc::new(Results::new(self, listings, execute, started)));
@@ -116,6 +115,18 @@ impl Suite {
             outcome
         })
     }
+}
+
+/// Starts a thread with the stack that running tests needs.
+pub(crate) fn spawn_worker<'scope, T: Send + 'scope>(
+    scope: &'scope thread::Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> Result<thread::ScopedJoinHandle<'scope, T>> {
+    thread::Builder::new().stack_size(WORKER_STACK_BYTES).spawn_scoped(scope, work).map_err(|_| no_thread())
+}
+
+fn no_thread() -> Error {
+    Error::Invalid("the system refused to start a thread".into())
 }
 
 fn collect_listings(receiver: &mpsc::Receiver<(usize, Listing)>, count: usize, started: Instant) -> Vec<Listing> {

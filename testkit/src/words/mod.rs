@@ -17,6 +17,7 @@ pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
         define_all(fift, session, words);
     }
     crate::chain::words::define(fift, session);
+    crate::analysis::define_words(fift, session);
 }
 
 /// A word that works on the session, and runs no Fift code while it does.

@@ -31,6 +31,9 @@ fn load_code(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     // A compiler's time is not the test's.
     fift.set_deadline(session.machine.extend_deadline(started.elapsed()));
     fift.push(contract.code.clone());
+    if let Some(probe) = &session.machine.probe {
+        probe.borrow_mut().loaded(&contract);
+    }
     session.state.names.add_contract(contract);
     Ok(())
 }

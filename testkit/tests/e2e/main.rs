@@ -2,9 +2,14 @@
 
 mod chain;
 mod configuration;
+mod coverage;
+mod debugging;
 mod failures;
 mod gas;
+mod mutation;
+mod planted;
 mod project;
+mod properties;
 mod running;
 mod snapshots;
 mod tutorial;

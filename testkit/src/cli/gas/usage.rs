@@ -8,7 +8,6 @@ use serde_json::json;
 use super::{Format, GasArgs, JSON_FORMAT, Measure};
 use crate::cli::Status;
 use crate::error::Result;
-use crate::record::{Call, Names};
 use crate::report::{self, table::Table};
 use crate::suite::{Suite, TestRun};
 
@@ -74,20 +73,11 @@ fn measure(run: &TestRun) -> Usages {
         // A treasury's code is not the user's.
         let Some(code) = names.code_run_by(call) else { continue };
         let size = *sizes.entry(code.clone()).or_insert_with(|| size_of(code));
-        let contract = contract_name(call, code, names);
+        let contract = names.contract_called(call);
         let usage = Usage { calls: 1, min: gas, max: gas, total: gas.into() };
         usage.add_to(&mut usages, Method { contract, size, name: names.method(call) });
     }
     usages
-}
-
-/// Accounts that run the same loaded code count as one contract.
-fn contract_name(call: &Call, code: &Cell, names: &Names) -> String {
-    match (names.contract(code), call.account()) {
-        (Some(contract), _) => report::one_line(&contract.name).into_owned(),
-        (None, Some(account)) => names.account(account),
-        (None, None) => "code".to_owned(),
-    }
 }
 
 fn size_of(code: &Cell) -> CodeSize {

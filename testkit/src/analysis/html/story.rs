@@ -1,0 +1,43 @@
+//! What a page shows of one test, taken while its record is at hand.
+
+use std::fmt::Write;
+
+use super::diagram::diagram;
+use super::text;
+use crate::record::Call;
+use crate::suite::TestRun;
+
+/// How many cascades and other calls of one test are drawn. Its snapshot has the rest.
+const MAX_SCENES: usize = 30;
+
+pub(in crate::analysis) struct Story {
+    /// Its cascades and other calls, as HTML.
+    pub(super) scenes: String,
+    pub(super) snapshot: String,
+    /// The contract, the method and the gas of each call.
+    pub(super) gas: Vec<(String, String, u64)>,
+}
+
+impl Story {
+    pub fn of(run: &TestRun) -> Self {
+        let (names, calls): (_, Vec<&Call>) = (&run.names, run.record.calls().collect());
+        let mut parts = calls.chunk_by(|_, next| next.depth().is_some_and(|depth| depth > 0));
+        let mut scenes = String::new();
+        for part in parts.by_ref().take(MAX_SCENES) {
+            match part {
+                [call] if call.depth().is_none() => {
+                    let class = if call.has_failed() { "bad" } else { "" };
+                    _ = writeln!(scenes, "<pre class=\"{class}\">{}</pre>", text(&names.describe_call(call)));
+                }
+                cascade => scenes += &diagram(cascade, names),
+            }
+        }
+        if let more @ 1.. = parts.count() {
+            _ = writeln!(scenes, "<p class=\"faint\">({more} more)</p>");
+        }
+        let gas = calls.iter().filter_map(|call| {
+            Some((names.contract_called(call), names.method(call), call.gas.filter(|&gas| gas > 0)?))
+        });
+        Self { scenes, snapshot: run.snapshot(), gas: gas.collect() }
+    }
+}

@@ -1,0 +1,48 @@
+//! `cargo fift-test mutate`.
+
+use crate::coverage;
+use crate::project::Project;
+
+fn project(code: &str, tests: &str) -> Project {
+    let project = Project::with_tests(&format!("\"c.fif\" load-code constant code\n{tests}"));
+    project.write("c.fif", format!("\"Asm.fif\" include <{{\n{code}\n}}>c"));
+    project
+}
+
+#[test]
+fn lists_what_survives_and_what_no_test_reaches_and_writes_nothing() {
+    let project = coverage::project();
+    let ran = project.run(&["mutate"]).failure().stdout_has("survived c.fif:8 in c pick: 10 LESSINT -> 11 LESSINT");
+    let ran = ran.stdout_has("DUP 10 LESSINT IFJMP:<{").stdout_has("unreached c.fif:13 in c idle: ADD -> SUB");
+    ran.stdout_has("7 mutants: 2 killed; 1 survived; 4 unreached");
+    assert_eq!(project.list(""), ["a.test.fif", "c.fif"]);
+}
+
+#[test]
+fn snapshots_kill_unless_told_not_to() {
+    let project = project("ADD", "\"adds\" { 2 3 code run } test");
+    project.run(&["mutate"]).success().stdout_has("1 mutant: 1 killed");
+    project.run(&["mutate", "--no-snapshots"]).failure().stdout_has("1 survived");
+    project.edit("a.test.fif", "run", "run 5 expect=").run(&["mutate", "--no-snapshots"]).success();
+}
+
+#[test]
+fn gas_fees_and_hashes_kill_nothing() {
+    let test = "\"costs\" { code <b b> deploy  \"a\" treasury over GR$1 null send  200 expect-gas<=
+                dup balance  over address>  3 roll code-of hashu  total-fees } test";
+    let project = project("IF:<{ NEWC ENDC DROP }>", test);
+    project.run(&["mutate"]).failure().stdout_has("IF -> IFNOT").stdout_has("0 killed; 1 survived");
+}
+
+#[test]
+fn a_mutant_that_never_ends_is_killed() {
+    let project = project("UNTIL:<{ DEC DUP ISZERO }>", "\"counts down\" { 3 code run 0 expect= } test");
+    project.run(&["mutate"]).success().stdout_has("3 mutants: 3 killed");
+}
+
+#[test]
+fn needs_passing_tests_and_loaded_code() {
+    project("ADD", "\"wrong\" { 0 expect } test").run(&["mutate"]).misuse().stderr_has("failed without any mutant");
+    Project::with_tests("1 <{ INC }>c run").run(&["mutate"]).misuse().stderr_has("nothing to mutate");
+    project("ADD", "").run(&["mutate", "--contract", "d"]).misuse().stderr_has("these are: c");
+}
