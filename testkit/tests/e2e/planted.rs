@@ -6,13 +6,14 @@ use std::path::Path;
 use crate::project::Project;
 
 /// A copy of one test file of `fixtures/bugs`, with the contracts.
-pub fn project(test_file: &str) -> Project {
+fn project(test_file: &str) -> Project {
     let (bugs, project) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures/bugs"), Project::new());
     for entry in fs::read_dir(bugs.join("contracts")).unwrap().map(Result::unwrap) {
         project.write(&format!("contracts/{}", entry.file_name().display()), fs::read(entry.path()).unwrap());
     }
-    project.write(test_file, fs::read(bugs.join(test_file)).unwrap());
-    project.write("fift-test.toml", "[fuzz]\nruns = 40");
+    for name in [test_file, "fift-test.toml"] {
+        project.write(name, fs::read(bugs.join(name)).unwrap());
+    }
     project
 }
 

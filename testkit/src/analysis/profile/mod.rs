@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::AddAssign;
 use std::sync::Arc;
 
+use inferno::flamegraph::color::{BasicPalette, Palette};
 use inferno::flamegraph::{self, Options};
 
 pub(super) use profiler::Profiler;
@@ -17,6 +18,7 @@ use crate::report::style::{self, paint};
 use crate::report::table::Table;
 
 const PROCEDURES_SHOWN: usize = 20;
+const EMPTY_GRAPH: &str = "<svg xmlns=\"http://www.w3.org/2000/svg\"><text x=\"10\" y=\"30\">No gas was used.</text></svg>\n";
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Cost {
@@ -105,11 +107,12 @@ pub(super) fn flamegraph(profile: &Profile) -> Result<Vec<u8>> {
         lines.extend(parts.iter().filter(|(_, gas)| *gas > 0).map(|(part, gas)| format!("{stack}{part} {gas}")));
     }
     if lines.is_empty() {
-        return Err(Error::Invalid("no gas was used, so there is no flame graph to draw".into()));
+        return Ok(EMPTY_GRAPH.into());
     }
     let mut options = Options::default();
     (options.title, options.count_name) = ("Gas by call stack".to_owned(), "gas".to_owned());
     (options.name_type, options.deterministic) = ("Procedure:".to_owned(), true);
+    options.colors = Palette::Basic(BasicPalette::Aqua);
     options.text_truncate_direction = flamegraph::TextTruncateDirection::Right;
     let mut svg = Vec::new();
     flamegraph::from_lines(&mut options, lines.iter().map(String::as_str), &mut svg)

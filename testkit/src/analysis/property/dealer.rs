@@ -109,7 +109,7 @@ fn clamp(value: &Int, low: &Int, high: &Int) -> Int {
 fn notable(random: &mut Rng, low: &Int, high: &Int, simplest: &Int, dealt: &Case) -> Option<Int> {
     let width = low.bit_size(true).max(high.bit_size(true))?.min(Int::BITS - 1);
     let bits = random.usize(..=width);
-    let is_negated = low.is_negative() && (!(high > &Int::from(0)) || random.bool());
+    let is_negated = low.is_negative() && (high <= &Int::from(0) || random.bool());
     let signed = |magnitude: Int| if is_negated { -&magnitude } else { magnitude };
     let near = match random.u8(..10) {
         0 => low.clone(),
