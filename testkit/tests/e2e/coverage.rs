@@ -3,12 +3,12 @@
 use crate::project::{Project, Ran};
 
 pub const CONTRACT: &str = "\"Asm.fif\" include PROGRAM{
-0 DECLMETHOD recv_internal  7 DECLMETHOD pick  DECLPROC boxed  8 DECLMETHOD idle
+0 DECLMETHOD recv_internal  7 DECLMETHOD choose  DECLPROC boxed  8 DECLMETHOD idle
 recv_internal PROC:<{ }>
 boxed PROC:<{
   NEWC 8 STU ENDC CTOS
 }>
-pick PROC:<{
+choose PROC:<{
   DUP 10 LESSINT IFJMP:<{
     boxed CALLDICT
   }>
@@ -17,11 +17,11 @@ pick PROC:<{
 idle PROC:<{ 1 PUSHINT 2 PUSHINT ADD }>
 }END>c";
 
-/// Calls `pick` of the contract at the top level, and again in each of two tests.
+/// Calls `choose` of the contract at the top level, and again in each of two tests.
 pub fn project() -> Project {
     let project = Project::with_tests(
-        "\"c.fif\" load-code <b b> deploy constant c  { 1 c 7 get drop } : pick  1 pick
-         \"one\" { 2 pick } test  \"two\" { 3 pick } test",
+        "\"c.fif\" load-code <b b> deploy constant c  { 1 c 7 get drop } : choose  1 choose
+         \"one\" { 2 choose } test  \"two\" { 3 choose } test",
     );
     project.write("c.fif", CONTRACT);
     project
@@ -38,7 +38,7 @@ fn numbers(ran: &Ran, label: &[&str]) -> Vec<u64> {
 fn counts_instructions_and_branches_by_procedure() {
     let project = project();
     let ran = project.run(&["--coverage"]).success().stdout_has("boxed 4/4 100.0% 0/0 -");
-    ran.stdout_has("idle 0/3 0.0%").stdout_has("pick 5/6 83.3% 1/2 50.0%").stdout_has("total 9/13 69.2% 1/2 50.0%");
+    ran.stdout_has("idle 0/3 0.0%").stdout_has("choose 5/6 83.3% 1/2 50.0%").stdout_has("total 9/13 69.2% 1/2 50.0%");
     project.run(&["--min-coverage", "69.2"]).success();
     project.run(&["--min-coverage", "69.3"]).failure().stdout_has("below the minimum of 69.3%");
     project.run(&["--min-coverage", "101"]).misuse();

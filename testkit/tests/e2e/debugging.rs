@@ -14,9 +14,9 @@ fn answer(project: &Project, test: &str, commands: &str) -> Ran {
 fn steps_into_over_and_out_of_calls_in_both_directions() {
     let project = coverage::project();
     let after = |commands: &str| answer(&project, "one", &format!("break c.fif:9\ncontinue\ndelete\n{commands}"));
-    after("where").stdout_has("#0 c.fif:9 in pick");
+    after("where").stdout_has("#0 c.fif:9 in choose");
     after("step 4").stdout_has("c.fif:5 in boxed").stdout_has("stack: 2\nnext: NEWC");
-    after("step 4\nwhere").stdout_has("#0 c.fif:5 in boxed\n#1 c.fif:9 in pick");
+    after("step 4\nwhere").stdout_has("#0 c.fif:5 in boxed\n#1 c.fif:9 in choose");
     after("next").stdout_has("stack: x{02}\nnext: implicit RET");
     after("step 5\nout").stdout_has("stack: x{02}\nnext: implicit RET");
     after("next\nback").stdout_has("in boxed");
@@ -30,12 +30,12 @@ fn steps_into_over_and_out_of_calls_in_both_directions() {
 #[test]
 fn breaks_at_procedures_and_exceptions_across_runs() {
     let project = coverage::project();
-    project.edit("a.test.fif", "2 pick", "20 pick 2 pick -1 pick");
+    project.edit("a.test.fif", "2 choose", "20 choose 2 choose -1 choose");
     let after = |commands: &str| answer(&project, "one", commands);
     after("break boxed\nc").stdout_has("breakpoint 1: boxed\nrun 2/3");
     after("break exception\nc").stdout_has("run 3/3").stdout_has("next: 8 STU (raises 5)");
     after("break exception 4\nc").stdout_has("this is the end of the test").stdout_has("ended with exit code 5");
-    after("c\nbreak pick\nbc\nbc").stdout_has("run 2/3").stdout_has("stack: 2\nnext: s0 PUSH");
+    after("c\nbreak choose\nbc\nbc").stdout_has("run 2/3").stdout_has("stack: 2\nnext: s0 PUSH");
     after("run 3\nruns").stdout_has("> 3 get c 7: exit 5");
 }
 

@@ -12,7 +12,7 @@ fn project(code: &str, tests: &str) -> Project {
 #[test]
 fn lists_what_survives_and_what_no_test_reaches_and_writes_nothing() {
     let project = coverage::project();
-    let ran = project.run(&["mutate"]).failure().stdout_has("survived c.fif:8 in c pick: 10 LESSINT -> 11 LESSINT");
+    let ran = project.run(&["mutate"]).failure().stdout_has("survived c.fif:8 in c choose: 10 LESSINT -> 11 LESSINT");
     let ran = ran.stdout_has("DUP 10 LESSINT IFJMP:<{").stdout_has("unreached c.fif:13 in c idle: ADD -> SUB");
     ran.stdout_has("7 mutants: 2 killed; 1 survived; 4 unreached");
     assert_eq!(project.list(""), ["a.test.fif", "c.fif"]);

@@ -18,7 +18,8 @@ use crate::report::style::{self, paint};
 use crate::report::table::Table;
 
 const PROCEDURES_SHOWN: usize = 20;
-const EMPTY_GRAPH: &str = "<svg xmlns=\"http://www.w3.org/2000/svg\"><text x=\"10\" y=\"30\">No gas was used.</text></svg>\n";
+const EMPTY_GRAPH: &str =
+    "<svg xmlns=\"http://www.w3.org/2000/svg\"><text x=\"10\" y=\"30\">No gas was used.</text></svg>\n";
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Cost {
