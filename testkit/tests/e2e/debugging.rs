@@ -35,7 +35,7 @@ fn breaks_at_procedures_and_exceptions_across_runs() {
     after("break boxed\nc").stdout_has("breakpoint 1: boxed\nrun 2/3");
     after("break exception\nc").stdout_has("run 3/3").stdout_has("next: 8 STU (raises 5)");
     after("break exception 4\nc").stdout_has("this is the end of the test").stdout_has("ended with exit code 5");
-    after("c\nbreak choose\nbc\nbc").stdout_has("run 2/3").stdout_has("stack: 2\nnext: s0 PUSH");
+    after("c\nbreak choose\nbc\nbc").stdout_has("run 2/3").stdout_has("stack: 2\nnext: DUP");
     after("run 3\nruns").stdout_has("> 3 get c 7: exit 5");
 }
 
