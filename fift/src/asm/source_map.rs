@@ -34,6 +34,9 @@ pub(super) struct Spot {
     pub place: Option<Place>,
 }
 
+/// The id and name of each procedure in a dictionary.
+type MethodNames = Rc<[(i32, Rc<str>)]>;
+
 /// The source places of instructions, by cell and bit offset.
 ///
 /// Equal cells are one cell, so code that was written twice and fills whole cells has only its latest places.
@@ -42,7 +45,7 @@ pub struct SourceMap {
     /// Each list is in order of offset.
     cells: FxHashMap<Cell, Rc<[Spot]>>,
     /// The names in each method dictionary, by its root.
-    methods: FxHashMap<Cell, Rc<[(i32, Rc<str>)]>>,
+    methods: FxHashMap<Cell, MethodNames>,
     texts: FxHashMap<Rc<str>, Rc<str>>,
 }
 
@@ -118,7 +121,7 @@ impl SourceMap {
         }
     }
 
-    pub(super) fn name_methods(&mut self, dictionary: Cell, names: Rc<[(i32, Rc<str>)]>) {
+    pub(super) fn name_methods(&mut self, dictionary: Cell, names: MethodNames) {
         self.methods.insert(dictionary, names);
     }
 }
