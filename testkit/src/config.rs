@@ -63,9 +63,9 @@ fn dialect<'de, D: Deserializer<'de>>(name: D) -> Result<Dialect, D::Error> {
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Limits {
     /// Gas of all the runs of a test.
+    pub test_gas: u64,
+    /// Gas of one run outside a transaction, unless it sets a limit of its own.
     pub gas: u64,
-    /// Gas of one `run` or `get`.
-    pub run_gas: u64,
     pub time: Seconds,
     /// Transactions in one cascade.
     pub transactions: usize,
@@ -78,13 +78,14 @@ pub(crate) struct Limits {
     pub includes: Option<usize>,
     pub cells: Option<usize>,
     pub output: Option<usize>,
+    pub memory: Option<usize>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            gas: 100_000_000_000,
-            run_gas: 100_000_000,
+            test_gas: 100_000_000_000,
+            gas: 100_000_000,
             time: Seconds(Duration::from_secs(30)),
             transactions: 10_000,
             orders: const { NonZeroUsize::new(10_000).unwrap() },
@@ -95,6 +96,7 @@ impl Default for Limits {
             includes: None,
             cells: None,
             output: None,
+            memory: None,
         }
     }
 }
@@ -111,6 +113,8 @@ impl Limits {
             (&mut limits.includes, self.includes),
             (&mut limits.cells, self.cells),
             (&mut limits.output, self.output),
+            (&mut limits.memory, self.memory),
+            (&mut limits.gas, self.gas.try_into().ok()),
         ] {
             *limit = configured.unwrap_or(*limit);
         }
@@ -256,13 +260,13 @@ mod tests {
 
     #[test]
     fn reads_every_kind_of_key() {
-        let source = "version = 9\ndialect = 'everscale'\ngas-tolerance = 2\n[limits]\ntime = 0.5\nrun-gas = 1_000";
+        let source = "version = 9\ndialect = 'everscale'\ngas-tolerance = 2\n[limits]\ntime = 0.5\ntest-gas = 1_000";
         let settings = Settings::parse(source).unwrap();
         assert_eq!(settings.version.unwrap().0, 9);
         assert_eq!(settings.dialect, Dialect::Everscale);
         assert_eq!(settings.gas_tolerance, Percent(2.0));
         assert_eq!(settings.limits.time.0.as_millis(), 500);
-        assert_eq!(settings.limits.run_gas, 1000);
+        assert_eq!(settings.limits.test_gas, 1000);
     }
 
     #[test]

@@ -1,5 +1,9 @@
 //! The `cargo fift-test` program.
 
+/// Lets the limit named `memory` stop a test before the system runs out.
+#[global_allocator]
+static ALLOCATOR: fift_lang::CountingAllocator = fift_lang::CountingAllocator;
+
 fn main() -> std::process::ExitCode {
     cargo_fift_test::harness(".")
 }

@@ -8,9 +8,11 @@ use sha2::{Digest, Sha256};
 
 use super::{Call, Detail, Names};
 
+/// The hashes of tuples by their identity. It must not outlive them.
+pub(super) type KnownTuples = HashMap<usize, Hash>;
+
 /// Hashes a sequence of values. A tuple is visited once however many paths lead to it, and never by recursion.
-pub(super) fn of_values(values: &[Value]) -> Hash {
-    let mut known: HashMap<usize, Hash> = HashMap::new();
+pub(super) fn of_values(values: &[Value], known: &mut KnownTuples) -> Hash {
     let mut parents = Vec::new();
     let (mut items, mut hasher) = (values.iter(), Sha256::new());
     loop {
@@ -40,11 +42,12 @@ pub(super) fn add_behaviour(hasher: &mut Sha256, call: &Call, names: &Names) {
         add_part(hasher, "code", code.map_or(i64::MIN, i64::from).to_be_bytes());
     }
     call.flags.iter().for_each(|flag| add_part(hasher, "flag", flag));
+    let known = &mut KnownTuples::new();
     for detail in &call.details {
         match detail {
-            Detail::Stack(values) => add_part(hasher, "stack", of_values(values)),
+            Detail::Stack(values) => add_part(hasher, "stack", of_values(values, known)),
             Detail::Storage(cell) | Detail::Actions(cell) => add_part(hasher, "cell", cell.hash()),
-            Detail::Value(label, value) => add_part(hasher, label, of_values(std::slice::from_ref(value))),
+            Detail::Value(label, value) => add_part(hasher, label, of_values(std::slice::from_ref(value), known)),
         }
     }
 }

@@ -179,7 +179,7 @@ impl Record {
         }
         let behaviour = &mut self.rest.get_or_insert_default().behaviour;
         behaviour.update(name);
-        behaviour.update(digest::of_values(&[value]));
+        behaviour.update(digest::of_values(&[value], &mut digest::KnownTuples::new()));
     }
 
     /// The listed calls.

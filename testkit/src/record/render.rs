@@ -7,7 +7,7 @@ use fift_vm::Value;
 use sha2::Digest;
 
 use super::names::word;
-use super::values::{quoted, write_labelled, write_stack};
+use super::values::{Writer, quoted};
 use super::{Call, CallKind, Detail, Event, Names, Record, Sender, actions};
 
 const NANOTONS_IN_A_TON: u128 = 1_000_000_000;
@@ -25,25 +25,25 @@ impl Record {
     pub(crate) fn render(&self, names: &Names, final_stack: &[Value]) -> String {
         let depths: Vec<usize> =
             self.events.iter().map(|event| event.as_call().and_then(Call::depth).unwrap_or(0)).collect();
-        let mut out = String::new();
+        let mut writer = Writer::new(names);
         for (event, margins) in self.events.iter().zip(draw_tree(&depths)) {
             match event {
                 Event::Call(call) => {
-                    out.extend([&margins.line, &names.describe_call(call), "\n"]);
-                    call.details.iter().for_each(|detail| write_detail(&mut out, &margins.details, detail, names));
+                    writer.out.extend([&margins.line, &names.describe_call(call), "\n"]);
+                    call.details.iter().for_each(|detail| write_detail(&mut writer, &margins.details, detail));
                 }
                 Event::Named(name, value) => {
-                    write_labelled(&mut out, "", &format!("snapshot {}", quoted(name.as_bytes())), value, names);
+                    writer.labelled("", &format!("snapshot {}", quoted(name.as_bytes())), value);
                 }
             }
         }
         if let Some(rest) = &self.rest {
             let (calls, gas, fees, hash) = (rest.calls, rest.gas, ton(rest.fees), rest.behaviour.clone().finalize());
-            _ = writeln!(out, "... {calls} more calls: gas {gas}, fees {fees}, hash {hash:x}");
+            _ = writeln!(writer.out, "... {calls} more calls: gas {gas}, fees {fees}, hash {hash:x}");
         }
-        write_stack(&mut out, "", "final stack", final_stack, names);
-        out.pop();
-        out
+        writer.stack("", "final stack", final_stack);
+        writer.out.pop();
+        writer.out
     }
 }
 
@@ -97,16 +97,16 @@ impl Names {
     }
 }
 
-fn write_detail(out: &mut String, margin: &str, detail: &Detail, names: &Names) {
+fn write_detail(writer: &mut Writer<'_>, margin: &str, detail: &Detail) {
     match detail {
-        Detail::Stack(stack) => write_stack(out, margin, "stack", stack, names),
-        Detail::Storage(cell) => write_labelled(out, margin, "storage", &cell.clone().into(), names),
-        Detail::Value(label, value) => write_labelled(out, margin, label, value, names),
+        Detail::Stack(stack) => writer.stack(margin, "stack", stack),
+        Detail::Storage(cell) => writer.labelled(margin, "storage", &cell.clone().into()),
+        Detail::Value(label, value) => writer.labelled(margin, label, value),
         Detail::Actions(list) => {
             for (label, argument) in
                 actions::open(list).unwrap_or_else(|| vec![("actions".into(), list.clone().into())])
             {
-                write_labelled(out, margin, &label, &argument, names);
+                writer.labelled(margin, &label, &argument);
             }
         }
     }

@@ -6,7 +6,7 @@ use fift_lang::value as fift_value;
 use fift_vm::{Address, Cell, Slice, Tuple, Value, View};
 
 use super::cells::{known_code, write_bits};
-use super::digest::{self, hex};
+use super::digest::{self, KnownTuples, hex};
 use super::names::{Names, word};
 
 /// How much of one value is shown.
@@ -15,37 +15,65 @@ const MAX_ITEMS: usize = 256;
 const MAX_NESTING: usize = 16;
 const MAX_TEXT_BYTES: usize = 1024;
 
-/// Writes `label: value`, with the tree of a cell, slice or builder on the lines below. Every line starts with `margin`.
-pub(super) fn write_labelled(out: &mut String, margin: &str, label: &str, value: &Value, names: &Names) {
-    out.extend([margin, label, ": "]);
-    write_value(out, margin, value, names);
-    out.push('\n');
+/// Writes the values of one record, all of which outlive it.
+pub(super) struct Writer<'a> {
+    pub out: String,
+    names: &'a Names,
+    /// Shared, since a large value that stays on the stack is shortened again after every run.
+    known: KnownTuples,
 }
 
-/// Like [`write_labelled`] for a stack, bottom first. If any value needs several lines, each starts its own.
-pub(super) fn write_stack(out: &mut String, margin: &str, label: &str, stack: &[Value], names: &Names) {
-    let (hidden, shown) = stack.split_at(stack.len().saturating_sub(MAX_ITEMS));
-    let inner = format!("{margin}  ");
-    let mut items = Vec::new();
-    if !hidden.is_empty() {
-        items.push(format!("({} more values; hash {})", hidden.len(), hex(&digest::of_values(hidden))));
+impl<'a> Writer<'a> {
+    pub(super) fn new(names: &'a Names) -> Self {
+        Self { out: String::new(), names, known: KnownTuples::new() }
     }
-    items.extend(shown.iter().map(|value| {
+
+    /// Writes `label: value`, with the tree of a cell, slice or builder below. Every line starts with `margin`.
+    pub(super) fn labelled(&mut self, margin: &str, label: &str, value: &Value) {
+        let text = self.text_of(margin, value);
+        self.out.extend([margin, label, ": ", &text, "\n"]);
+    }
+
+    /// The same for a stack, bottom first. If any value needs several lines, each starts its own.
+    pub(super) fn stack(&mut self, margin: &str, label: &str, stack: &[Value]) {
+        let (hidden, shown) = stack.split_at(stack.len().saturating_sub(MAX_ITEMS));
+        let inner = format!("{margin}  ");
+        let mut items = Vec::new();
+        if !hidden.is_empty() {
+            items.push(format!(
+                "({} more values; hash {})",
+                hidden.len(),
+                hex(&digest::of_values(hidden, &mut self.known))
+            ));
+        }
+        items.extend(shown.iter().map(|value| self.text_of(&inner, value)));
+        let separator =
+            if items.iter().any(|item| item.contains('\n')) { format!("\n{inner}") } else { " ".to_owned() };
+        self.out.extend([margin, label, ":", if items.is_empty() { " empty" } else { "" }]);
+        self.out.extend(items.iter().flat_map(|item| [separator.as_str(), item]));
+        self.out.push('\n');
+    }
+
+    fn text_of(&mut self, margin: &str, value: &Value) -> String {
         let mut text = String::new();
-        write_value(&mut text, &inner, value, names);
+        let mut printer =
+            Printer { out: &mut text, names: self.names, cells: MAX_CELLS, items: MAX_ITEMS, shortened: false };
+        let is_tree = printer.value(value, 0, Some(margin));
+        if printer.shortened {
+            let hash = match value.as_cell() {
+                Some(cell) => *cell.hash(),
+                None => digest::of_values(std::slice::from_ref(value), &mut self.known),
+            };
+            let separator = if is_tree { format!("\n{margin}  ") } else { " ".to_owned() };
+            _ = write!(text, "{separator}(shortened; hash {})", hex(&hash));
+        }
         text
-    }));
-    let separator = if items.iter().any(|item| item.contains('\n')) { format!("\n{inner}") } else { " ".to_owned() };
-    out.extend([margin, label, ":", if items.is_empty() { " empty" } else { "" }]);
-    out.extend(items.iter().flat_map(|item| [separator.as_str(), item]));
-    out.push('\n');
+    }
 }
 
 /// A value as snapshots show it.
 pub(crate) fn describe(value: &Value, names: &Names) -> String {
-    let mut text = String::new();
-    write_value(&mut text, "", value, names);
-    text
+    Writer::new(names).text_of("", value)
 }
 
 /// The top `count` values of a stack on one line of about `width` characters each, for traces.
@@ -78,16 +106,6 @@ pub(super) fn quoted(text: &[u8]) -> String {
         out.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
     }
     out + "\""
-}
-
-fn write_value(out: &mut String, margin: &str, value: &Value, names: &Names) {
-    let mut printer = Printer { out, names, cells: MAX_CELLS, items: MAX_ITEMS, shortened: false };
-    let is_tree = printer.value(value, 0, Some(margin));
-    if printer.shortened {
-        let hash = value.as_cell().map_or_else(|| digest::of_values(std::slice::from_ref(value)), |cell| *cell.hash());
-        let separator = if is_tree { format!("\n{margin}  ") } else { " ".to_owned() };
-        _ = write!(out, "{separator}(shortened; hash {})", hex(&hash));
-    }
 }
 
 /// Recursion is bounded by the budgets.

@@ -26,6 +26,8 @@ impl Session {
         let cascade = &self.state.cascade;
         let last = self.state.last.as_ref().filter(|call| call.depth().is_none() && call.has_failed());
         let failed = last.into_iter().chain(cascade.iter().filter(|call| last.is_none() && call.has_failed()));
+        // A run that the deadline cut short has no replay, and did not fail by itself.
+        let failed = failed.filter(|call| call.replay.is_some() || call.action_code.is_some());
         let mut text: String =
             failed.take(MAX_FAULTS_EXPLAINED).map(|call| format!("\n{}", self.explain(call))).collect();
 
@@ -79,8 +81,8 @@ impl Session {
         if exit_code == Exception::OutOfGas.code() {
             return Some(if !past.accepted {
                 format!("the credit of {} gas ran out before ACCEPT", past.run.gas_credit)
-            } else if call.depth().is_none() && past.gas_limit == self.settings.limits.run_gas {
-                format!("the limit is {} (`run-gas` under [limits] in fift-test.toml)", past.gas_limit)
+            } else if call.depth().is_none() && past.gas_limit == self.settings.limits.gas {
+                format!("the limit is {} (`gas` under [limits] in fift-test.toml)", past.gas_limit)
             } else {
                 format!("the limit is {}", past.gas_limit)
             });

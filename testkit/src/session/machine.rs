@@ -74,7 +74,7 @@ impl Machine {
     /// Runs within what is left of the test's gas and time.
     pub(crate) fn run(&mut self, mut run: Run) -> Outcome {
         // One more than is left, so that a run which is cut short is seen to have passed the limit.
-        let allowance = self.settings.limits.gas.saturating_sub(self.gas_used).saturating_add(1);
+        let allowance = self.settings.limits.test_gas.saturating_sub(self.gas_used).saturating_add(1);
         run.gas_limit = run.gas_limit.min(allowance);
         run.gas_max = run.gas_max.map(|max| max.min(allowance));
         run.dialect = self.settings.dialect;
@@ -138,10 +138,10 @@ impl Machine {
     }
 
     pub(super) fn check_limits(&self) -> Result<()> {
-        let limit = self.settings.limits.gas;
+        let limit = self.settings.limits.test_gas;
         if self.gas_used > limit {
             let error = Error::of_kind(ErrorKind::Limit, format!("the test has used more than {limit} gas"));
-            return Err(error.help("if that is intended, raise the limit named `gas`"));
+            return Err(error.help("if that is intended, raise the limit named `test-gas`"));
         }
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Error::of_kind(ErrorKind::Timeout, "the time limit has passed"));

@@ -141,7 +141,7 @@ impl Session {
 
     /// Makes the run of the `run` or `get` at `position`, and gives the stack that the word leaves.
     pub(crate) fn call(&mut self, position: Position, kind: CallKind, mut run: Run) -> Result<Vec<Value>> {
-        (run.gas_limit, run.gas_max) = (self.settings.limits.run_gas, None);
+        (run.gas_limit, run.gas_max) = (self.settings.limits.gas, None);
         let outcome = self.run_recorded(kind, run)?;
         if outcome.is_success() {
             return Ok(outcome.stack);

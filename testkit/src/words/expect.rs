@@ -65,7 +65,7 @@ pub(super) fn pop_exit_code(fift: &mut Interpreter) -> Result<i32> {
 fn expect_exit(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let expected = pop_exit_code(fift)?;
     let call = last_call(session)?;
-    session.state.unclaimed = None;
+    let claimed = session.state.unclaimed.take();
     if call.exit_code == Some(expected) {
         return Ok(());
     }
@@ -76,7 +76,10 @@ fn expect_exit(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     };
     let found =
         call.exit_code.map_or_else(|| "but no code ran".to_owned(), |code| format!("found {}", with_name(code)));
-    Err(Error::new(format!("expected exit code {}, {found}", with_name(expected))).note(names.describe_call(&call)))
+    let error = Error::new(format!("expected exit code {}, {found}", with_name(expected)));
+    let why_nothing_ran =
+        claimed.filter(|_| call.exit_code.is_none()).map(|claimed| claimed.error.message().to_owned());
+    Err(error.note(why_nothing_ran.unwrap_or_else(|| names.describe_call(&call))))
 }
 
 fn expect_gas(fift: &mut Interpreter, session: &mut Session, bound: &str, holds: fn(&u64, &u64) -> bool) -> Result<()> {

@@ -45,13 +45,15 @@ fn the_dialect_is_opt_in() {
 fn past_a_limit_one_test_fails() {
     for (limit, body, message) in [
         ("time = 0.2", "{ 0 } until", "set `time` under [limits]"),
-        ("time = 0.2", "<{ AGAIN:<{ }> }>s runvmcode", "set `time` under [limits]"),
+        ("time = 0.2\ngas = 100_000_000_000", "<{ AGAIN:<{ }> }>s runvmcode", "set `time` under [limits]"),
         ("gas = 10000", "<{ AGAIN:<{ }> }>s runvmcode", "more than 10000 gas"),
-        ("gas = 10000", "{ <{ }>c run 0 } until", "more than 10000 gas"),
-        ("run-gas = 1000", "<{ AGAIN:<{ }> }>c run", "exit code -14: out of gas; the limit is 1000"),
+        ("test-gas = 10000", "<{ AGAIN:<{ }> }>s runvmcode", "more than 10000 gas"),
+        ("test-gas = 10000", "{ <{ }>c run 0 } until", "more than 10000 gas"),
+        ("gas = 1000", "<{ AGAIN:<{ }> }>c run", "exit code -14: out of gas; the limit is 1000"),
         ("stack = 1000", "{ 1 0 } until", "more than 1000 values"),
         ("depth = 1000", "{ dup execute 1 } dup execute", "more than 1000 calls"),
         ("string = 1000", "\"a\" { dup $+ 0 } until", "longer than 1000 bytes"),
+        ("memory = 20_000_000", "null { 1 swap cons 0 } until", "more than 20000000 bytes"),
         ("output = 1000", "{ .\"again\" 0 } until", "longer than 1000 bytes"),
     ] {
         let project = Project::with_tests(&format!("\"runaway\" {{ {body} }} test \"next\" {{ <{{ }}>c run }} test"));
