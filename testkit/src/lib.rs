@@ -34,10 +34,13 @@ use std::path::Path;
 use std::process::ExitCode;
 
 #[doc(hidden)]
+pub use cli::main;
+
+#[doc(hidden)]
 pub use session::meaning::of_exception as exception_meaning;
 
-/// Runs the `*.test.fif` files below `folder` as the process's command line asks, which may be that of `cargo test`,
-/// of cargo-nextest or of `cargo fift-test`.
+/// Runs the `*.test.fif` files below `folder` for `cargo test` or cargo-nextest. The process's command line may hold
+/// the filters and flags of `cargo fift-test`.
 ///
 /// Make it the whole of a test target that has `harness = false`:
 ///
@@ -47,5 +50,5 @@ pub use session::meaning::of_exception as exception_meaning;
 /// }
 /// ```
 pub fn harness(folder: impl AsRef<Path>) -> ExitCode {
-    cli::main(folder.as_ref())
+    cli::harness(folder.as_ref())
 }

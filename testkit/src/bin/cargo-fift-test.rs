@@ -5,5 +5,5 @@
 static ALLOCATOR: fift_lang::CountingAllocator = fift_lang::CountingAllocator;
 
 fn main() -> std::process::ExitCode {
-    cargo_fift_test::harness(".")
+    cargo_fift_test::main()
 }

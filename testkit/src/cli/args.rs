@@ -113,6 +113,9 @@ pub(super) struct TestArgs {
     /// Taken and ignored, since tools pass it to libtest along with `--format json`.
     #[arg(short = 'Z', hide = true)]
     _unstable: Option<String>,
+    /// libtest's flag for running tests and not benchmarks, of which there are none.
+    #[arg(long = "test", hide = true, overrides_with = "_test")]
+    _test: bool,
 
     #[command(flatten)]
     pub reports: ReportArgs,

@@ -23,8 +23,10 @@ const EXAMPLE: [(&str, &str); 2] = [
 ];
 
 /// Made only where the project has none of its own.
-const SETTINGS: [(&str, &str); 2] =
-    [(config::FILE_NAME, include_str!("../../template/fift-test.toml.in")), (".gitignore", "*.snap.new\n")];
+const SETTINGS: [(&str, &str); 2] = [
+    (config::FILE_NAME, include_str!("../../template/fift-test.toml.in")),
+    (".gitignore", "*.snap.new\n.fift-test-*.tmp\n"),
+];
 
 pub(super) fn run(args: &InitArgs) -> Result<Status> {
     let exists = |name: &str| fs::symlink_metadata(args.folder.join(name)).is_ok();

@@ -76,9 +76,21 @@ impl Status {
 
 const EXIT_MISUSE: u8 = 2;
 
-/// Runs the process's command line. Where that names no path, tests are searched below `root`.
-pub(crate) fn main(root: &Path) -> ExitCode {
-    let cli = Cli::parse_from(arguments());
+/// The `cargo fift-test` program.
+pub fn main() -> ExitCode {
+    execute(Path::new("."), arguments())
+}
+
+/// Runs the tests below `root` for `cargo test`, whose filters must never be taken for subcommands.
+pub(crate) fn harness(root: &Path) -> ExitCode {
+    let mut arguments = arguments();
+    // After a flag, every word is a path or a filter.
+    arguments.insert(arguments.len().min(1), "--test".into());
+    execute(root, arguments)
+}
+
+fn execute(root: &Path, arguments: Vec<OsString>) -> ExitCode {
+    let cli = Cli::parse_from(arguments);
     match cli.color {
         ColorSetting::Auto => {}
         ColorSetting::Always => ColorChoice::Always.write_global(),

@@ -40,6 +40,7 @@ impl Suite {
             }
         }
         if searched_all {
+            std::fs::metadata(root).map_err(Error::file("search", root))?;
             found.search(root);
         }
         found.refuse_missing_paths(&selection.filters)?;

@@ -55,6 +55,13 @@ fn takes_paths_and_libtest_filters() {
 }
 
 #[test]
+fn after_a_flag_a_subcommand_is_a_filter() {
+    let project = Project::with_tests("\"init\" { } test \"other\" { } test");
+    project.run(&["--test", "init", "--test"]).success().stdout_has("1 passed");
+    assert!(!project.has("fift-test.toml"));
+}
+
+#[test]
 fn shards_cover_each_test_once() {
     let project = suite();
     let mut all: Vec<String> =
