@@ -84,7 +84,7 @@ fn the_profile_adds_up_to_the_gas_used() {
 #[test]
 fn the_profile_follows_child_machines_and_runs_out_of_gas() {
     let project = Project::with_tests("0 <{ <{ NEWC ENDC }>s PUSHSLICE 0 RUNVM AGAIN:<{ }> }>c run -14 expect-exit");
-    project.write("fift-test.toml", "[limits]\nrun-gas = 2000");
+    project.write("fift-test.toml", "[limits]\ngas = 2000");
     let ran = project.run(&["--gas-profile"]).success();
     let total = numbers(&ran, &["total"]);
     assert!(project.snapshot("a").contains(&format!("gas {}\n", total[0])), "{}", ran.stdout);
