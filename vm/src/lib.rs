@@ -29,6 +29,8 @@
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("stack values keep an i64 in a pointer's place, so a 64-bit target is needed");
 
+#[doc(hidden)]
+pub mod action_tag;
 mod address;
 mod cell;
 mod crypto;

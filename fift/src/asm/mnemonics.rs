@@ -56,7 +56,9 @@ pub(super) static TON: Family = Family {
     },
 };
 
-pub(super) static EVERSCALE: Family = Family { find: |name| find(name, Dialect::Everscale), ..TON };
+/// The manual spells TRYELECT as TRYSELECT.
+pub(super) static EVERSCALE: Family =
+    Family { find: |name| find(if name == b"TRYSELECT" { b"TRYELECT" } else { name }, Dialect::Everscale), ..TON };
 
 pub(super) static OTHER_NAMES: Family = Family {
     find: |name| {

@@ -1,11 +1,6 @@
 //! Opens the list of output actions that a run left in c5.
 
-use fift_vm::{Cell, Exception, Value};
-
-const SEND_MESSAGE: u64 = 0x0ec3_c86d;
-const SET_CODE: u64 = 0xad4d_e08e;
-const RESERVE: u64 = 0x36e6_b809;
-const CHANGE_LIBRARY: u64 = 0x26fa_1dd4;
+use fift_vm::{Cell, Exception, Value, action_tag};
 
 /// The most actions that the network takes.
 const MAX_ACTIONS: usize = 255;
@@ -30,10 +25,10 @@ fn open_one(node: &Cell) -> Result<(Cell, String, Value), Exception> {
     let mut rest = node.to_slice();
     let earlier = rest.load_ref()?;
     let label = match rest.load_uint(32)? {
-        SEND_MESSAGE => format!("send in mode {}", rest.load_uint(8)?),
-        SET_CODE => "set code".to_owned(),
-        RESERVE => format!("reserve in mode {}, {} nanotons", rest.load_uint(8)?, rest.load_coins()?),
-        CHANGE_LIBRARY => format!("change library in mode {}", rest.load_uint(7)?),
+        action_tag::SEND => format!("send in mode {}", rest.load_uint(8)?),
+        action_tag::SET_CODE => "set code".to_owned(),
+        action_tag::RESERVE => format!("reserve in mode {}, {} nanotons", rest.load_uint(8)?, rest.load_coins()?),
+        action_tag::CHANGE_LIBRARY => format!("change library in mode {}", rest.load_uint(7)?),
         _ => return Err(Exception::CellUnderflow),
     };
     let argument = match rest.refs() {

@@ -47,7 +47,8 @@ macro_rules! record {
     };
 }
 
-part!(u16, u32, u64, usize, i32, i64: |number| (*number).into(), |value| value.as_i64()?.try_into().ok());
+part!(u16, u32, u64, usize, i32: |number| (*number).into(), |value| value.as_i64()?.try_into().ok());
+part!(i64: |number| (*number).into(), |value| value.as_i64());
 part!(u128: |number| (*number).into(), |value| value.as_int()?.to_u128());
 part!(bool: |flag| (*flag).into(), |value| Some(value.as_i64()? != 0));
 part!(Hash: |hash| hash.into(), |value| value.as_int()?.to_hash());

@@ -50,7 +50,7 @@ fn a_stored_continuation_keeps_its_code_and_arguments() {
 #[test]
 fn stref3const_is_the_stsliceconst_that_ton_sees() {
     let refs = [1, 2, 3].map(|number| cell(&[(number, 8)], &[]));
-    let mut run = Run::new(cell(&[(0xc8_cfe2_c9, 32)], &refs));
+    let mut run = Run::new(cell(&[(0xc8cf_e2c9, 32)], &refs));
     let on_ton = outcome(run.clone());
     run.dialect = Dialect::Everscale;
     assert_eq!(on_ton.stack, [cell(&[], &refs).into()]);

@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use super::send_estimate;
+use crate::action_tag;
 use crate::dict::Meter;
 
 pub(super) const ROWS: &[Instruction] = &[
@@ -14,11 +15,6 @@ pub(super) const ROWS: &[Instruction] = &[
     op("FB08", "SENDMSG", &[], send).since(4),
 ];
 
-const SEND_TAG: u32 = 0x0ec3_c86d;
-const RESERVE_TAG: u32 = 0x36e6_b809;
-const SET_CODE_TAG: u32 = 0xad4d_e08e;
-const LIBRARY_TAG: u32 = 0x26fa_1dd4;
-
 const MAX_SEND_MODE: usize = 255;
 /// In SENDMSG's mode: only give the fee.
 const ESTIMATE_ONLY: usize = 1024;
@@ -30,15 +26,15 @@ const BOUNCE_ON_FAILURE_VERSION: u32 = 4;
 
 /// Adds an action, whose fields after the tag `fill` writes.
 #[inline(always)]
-pub(super) fn append(vm: &mut Machine, tag: u32, fill: impl FnOnce(&mut Builder) -> Step<&mut Builder>) -> Step {
+pub(super) fn append(vm: &mut Machine, tag: u64, fill: impl FnOnce(&mut Builder) -> Step<&mut Builder>) -> Step {
     let mut action = Builder::new();
-    fill(action.store_ref(vm.registers.c5.clone())?.store_uint(tag.into(), 32)?).or(Err(CellOverflow))?;
+    fill(action.store_ref(vm.registers.c5.clone())?.store_uint(tag, 32)?).or(Err(CellOverflow))?;
     vm.registers.c5 = vm.build(&action)?;
     Ok(())
 }
 
 fn append_send(vm: &mut Machine, message: Cell, mode: usize) -> Step {
-    append(vm, SEND_TAG, |action| action.store_uint(mode as u64, 8)?.store_ref(message))
+    append(vm, action_tag::SEND, |action| action.store_uint(mode as u64, 8)?.store_ref(message))
 }
 
 fn send_raw(vm: &mut Machine, _: &Op) -> Step {
@@ -71,22 +67,24 @@ fn reserve(vm: &mut Machine, with_extra_currencies: bool) -> Step {
     let amount = vm.stack.pop_finite()?;
     ensure(!amount.is_negative(), RangeCheck)?;
     let amount = amount.to_u128().ok_or(CellOverflow)?;
-    append(vm, RESERVE_TAG, |action| action.store_uint(mode, 8)?.store_coins(amount)?.store_maybe_ref(extra))
+    append(vm, action_tag::RESERVE, |action| action.store_uint(mode, 8)?.store_coins(amount)?.store_maybe_ref(extra))
 }
 
 fn set_code(vm: &mut Machine, _: &Op) -> Step {
     let code = vm.stack.pop_cell()?;
-    append(vm, SET_CODE_TAG, |action| action.store_ref(code))
+    append(vm, action_tag::SET_CODE, |action| action.store_ref(code))
 }
 
 fn set_library(vm: &mut Machine, _: &Op) -> Step {
     vm.stack.require(2)?;
     let (mode, code) = (pop_mode(vm, MAX_LIBRARY_MODE)?, vm.stack.pop_cell()?);
-    append(vm, LIBRARY_TAG, |action| action.store_uint(mode, 7)?.store_maybe_ref(Some(code)))
+    append(vm, action_tag::CHANGE_LIBRARY, |action| action.store_uint(mode, 7)?.store_maybe_ref(Some(code)))
 }
 
 fn change_library(vm: &mut Machine, _: &Op) -> Step {
     vm.stack.require(2)?;
     let (mode, hash) = (pop_mode(vm, MAX_LIBRARY_MODE)?, vm.stack.pop_finite()?.to_hash().ok_or(RangeCheck)?);
-    append(vm, LIBRARY_TAG, |action| action.store_uint(mode, 7)?.store_maybe_ref(None)?.store_bytes(&hash))
+    append(vm, action_tag::CHANGE_LIBRARY, |action| {
+        action.store_uint(mode, 7)?.store_maybe_ref(None)?.store_bytes(&hash)
+    })
 }

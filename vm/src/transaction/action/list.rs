@@ -5,14 +5,9 @@ use smallvec::SmallVec;
 use super::{ActionPhase, BOUNCE_ON_FAILURE, ResultCode, send};
 use crate::transaction::layout::{CHECKED_CELLS, open, well_formed};
 use crate::transaction::{Currency, Message, MessageKind, Part};
-use crate::{Cell, Exception, Hash};
+use crate::{Cell, Exception, Hash, action_tag};
 
 const MAX_ACTIONS: usize = 255;
-
-const SEND_TAG: u64 = 0x0ec3_c86d;
-const SET_CODE_TAG: u64 = 0xad4d_e08e;
-const RESERVE_TAG: u64 = 0x36e6_b809;
-const CHANGE_LIBRARY_TAG: u64 = 0x26fa_1dd4;
 
 pub(super) enum Library {
     Hash(Hash),
@@ -41,14 +36,16 @@ impl Action {
         let slice = &mut open(node)?;
         slice.skip(0, 1)?;
         let action = match slice.load_uint(32)? {
-            SEND_TAG => Self::Send { mode: slice.load_uint(8)? as u8, message: parse_message(&slice.load_ref()?)? },
-            SET_CODE_TAG => Self::SetCode(slice.load_ref()?),
-            RESERVE_TAG => {
+            action_tag::SEND => {
+                Self::Send { mode: slice.load_uint(8)? as u8, message: parse_message(&slice.load_ref()?)? }
+            }
+            action_tag::SET_CODE => Self::SetCode(slice.load_ref()?),
+            action_tag::RESERVE => {
                 let (mode, (amount, shortest)) = (slice.load_uint(8)? as u8, Currency::load(slice)?);
                 well_formed(amount.follows_schema(CHECKED_CELLS - 1))?;
                 Self::Reserve { mode, amount: (shortest && amount.extra_count().is_some()).then_some(amount) }
             }
-            CHANGE_LIBRARY_TAG => {
+            action_tag::CHANGE_LIBRARY => {
                 let mode = slice.load_uint(7)? as u8;
                 let library = match slice.load_bit()? {
                     true => Library::Code(slice.load_ref()?),
@@ -85,7 +82,7 @@ fn parse_message(cell: &Cell) -> Result<Message, Exception> {
 /// The mode of what begins like a send, whatever follows.
 fn send_mode(node: &Cell) -> Option<u8> {
     let start = node.to_slice().peek_uint(32 + 8).ok()?;
-    (start >> 8 == SEND_TAG).then_some(start as u8)
+    (start >> 8 == action_tag::SEND).then_some(start as u8)
 }
 
 impl ActionPhase {

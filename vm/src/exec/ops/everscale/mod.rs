@@ -14,7 +14,7 @@ use super::prelude::*;
 use super::tuple::insert_if;
 use super::{actions, fees, gas};
 use crate::fees::PRICE_SHIFT;
-use crate::{Address, Dividend, Fault, Rounding, serialize};
+use crate::{Address, Dividend, Fault, Rounding, action_tag, serialize};
 
 pub(super) const ROWS: &[Instruction] = &[
     op("6F90", "ZEROSWAPIF", &[], |vm, _| insert_if(vm, true, 0, &[0.into()])).everscale(),
@@ -58,7 +58,6 @@ pub(super) const ROWS: &[Instruction] = &[
 const BLOCK_NUMBER: usize = 13;
 /// The price of gas where c7 has none: Everscale's 1000 nanotokens.
 const DEFAULT_GAS_PRICE: u64 = 1000 << PRICE_SHIFT;
-const COPYLEFT_TAG: u32 = 0x2448_6f7a;
 /// Everscale's exception for an instruction that is not allowed where it stands.
 const ILLEGAL_INSTRUCTION: i32 = 14;
 
@@ -105,5 +104,5 @@ fn copyleft(vm: &mut Machine, op: &Op) -> Step {
         vm.fault = Some(Fault { code: ILLEGAL_INSTRUCTION, thrown: false, place: op.at.clone() });
         return vm.raise(ILLEGAL_INSTRUCTION, 0.into());
     }
-    actions::append(vm, COPYLEFT_TAG, |action| action.store_uint(licence as u64, 8)?.store_bytes(&account))
+    actions::append(vm, action_tag::COPYLEFT, |action| action.store_uint(licence as u64, 8)?.store_bytes(&account))
 }
