@@ -71,7 +71,11 @@ pub(super) fn is_internal(address: &Slice) -> bool {
     address.peek_uint(1) == Ok(1)
 }
 
+#[inline]
 fn load_address(slice: &mut Slice) -> Result<Slice, Exception> {
+    if Address::begins(slice) {
+        return slice.load_slice(Address::BITS, 0);
+    }
     consumed(slice, MsgAddress::load).map(|(written, _)| written)
 }
 
