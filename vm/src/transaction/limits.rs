@@ -4,8 +4,8 @@ use super::account::paid_roots;
 use super::census::MAX_MERKLE_DEPTH;
 use super::state_init::LIBRARY_KEY_BITS;
 use super::{Executor, StateInit, since};
+use crate::Slice;
 use crate::dict::{Dict, Key};
-use crate::{Cell, Slice};
 
 impl Executor<'_> {
     /// Whether the account may hold `state`. What it holds already is always allowed.
@@ -23,13 +23,15 @@ impl Executor<'_> {
         let publishes = self.masterchain && state.libraries != account.state.libraries;
         merkle_depth <= MAX_MERKLE_DEPTH
             && census.size.cells <= max_cells.into()
-            && (!publishes || public_libraries(state.libraries.clone()) <= max_public_libraries as usize)
+            && (!publishes || public_libraries(state, census.size.cells) <= max_public_libraries as usize)
     }
 }
 
-fn public_libraries(root: Option<Cell>) -> usize {
+/// Each library has a cell of its own, so the state's `cells` bound the walk even over a forged dictionary.
+fn public_libraries(state: &StateInit, cells: u64) -> usize {
     let is_public = |(hash, entry): &(Key, Slice)| {
         entry.peek_uint(1) == Ok(1) && entry.refs().first().is_some_and(|code| Key::from_bytes(code.hash()) == *hash)
     };
-    Dict::new(root, LIBRARY_KEY_BITS).iter().map_while(Result::ok).filter(is_public).count()
+    let entries = Dict::new(state.libraries.clone(), LIBRARY_KEY_BITS).iter().take(cells as usize);
+    entries.map_while(Result::ok).filter(is_public).count()
 }
