@@ -115,7 +115,7 @@ impl Builder {
     }
 
     /// Stores an integer in `bits` bits. One that does not fit is a range error.
-    #[inline]
+    #[inline(always)]
     pub fn store_int(&mut self, value: &Int, bits: usize, signed: bool) -> Stored<'_> {
         self.reserve(bits, 0)?;
         ensure(value.fits(bits, signed), Exception::RangeCheck)?;
@@ -126,6 +126,7 @@ impl Builder {
         Ok(self)
     }
 
+    #[inline(never)]
     fn append_wide(&mut self, value: &Int, bits: usize) {
         let limbs = value.limbs();
         let extension = if value.is_negative() { u64::MAX } else { 0 };

@@ -145,7 +145,7 @@ impl Slice {
     }
 
     /// The next `bits` bits as an integer, without consuming them. One that does not fit 257 bits is NaN.
-    #[inline]
+    #[inline(always)]
     pub fn peek_int(&self, bits: usize, signed: bool) -> Loaded<Int> {
         self.require(bits, 0)?;
         Ok(match bits {
@@ -156,6 +156,7 @@ impl Slice {
         })
     }
 
+    #[inline(never)]
     fn peek_wide(&self, bits: usize, signed: bool) -> Int {
         let negative = signed && self.window(0) >> 63 != 0;
         let extension = if negative { u64::MAX } else { 0 };
@@ -170,7 +171,7 @@ impl Slice {
     }
 
     /// Reads an integer of any width. One that does not fit 257 bits is NaN.
-    #[inline]
+    #[inline(always)]
     pub fn load_int(&mut self, bits: usize, signed: bool) -> Loaded<Int> {
         let value = self.peek_int(bits, signed)?;
         self.skip(bits, 0).map(|()| value)

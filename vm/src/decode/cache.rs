@@ -11,7 +11,7 @@ use std::ptr::NonNull;
 
 use super::Op;
 use super::translate::translate;
-use crate::exec::{self, Quick};
+use crate::exec;
 use crate::isa::Dialect;
 use crate::memory::Prehashed;
 use crate::{Builder, Slice};
@@ -46,8 +46,16 @@ impl OpRef {
         Self(unsafe { self.0.add(1) })
     }
 
-    pub(crate) fn address(self) -> usize {
-        self.0.addr().get()
+    /// Undoes `next`.
+    #[inline(always)]
+    pub(crate) fn previous(self) -> Self {
+        // SAFETY: this pointer came from `next`.
+        Self(unsafe { self.0.sub(1) })
+    }
+
+    #[inline(always)]
+    pub(crate) fn address(self) -> isize {
+        self.0.addr().get() as isize
     }
 }
 
@@ -97,7 +105,7 @@ pub(crate) struct CodeCache {
 
 impl CodeCache {
     pub(crate) fn new() -> Self {
-        let halt = Op { run: exec::park, ..Op::bare(Builder::new().to_slice(), |_, _| Ok(()), 0, Quick::None) };
+        let halt = Op { run: exec::park, ..Op::bare(Builder::new().to_slice(), |_, _| Ok(()), 0) };
         Self {
             entries: HashMap::default(),
             recent: [None; RECENT],

@@ -7,7 +7,7 @@ use std::cell;
 
 pub(crate) use cache::{CodeCache, OpRef};
 
-use crate::exec::{Handler, Quick, Threaded};
+use crate::exec::{Handler, Threaded};
 use crate::{Cell, Slice, Value};
 
 /// One decoded instruction. The last of every array always leaves it: an implicit return or jump, or a fault.
@@ -22,25 +22,43 @@ pub(crate) struct Op {
     pub constant: Value,
     /// The decoded form of the code that it holds or refers to, once that has been entered.
     pub link: cell::Cell<Option<OpRef>>,
-    numbers: [i16; 3],
-    /// What it costs before it does anything.
-    pub gas: u8,
-    pub quick: Quick,
+    first_number: i16,
+    /// No instruction has a second or third field of more than six bits.
+    other_numbers: [i8; 2],
+    /// The base gas of all operations from this one to the end of its array, with it and without it.
+    gas_from_here: u16,
+    gas_after: u16,
 }
 
 const _: () = assert!(size_of::<Op>() == 64);
 
 impl Op {
+    /// What it costs before it does anything.
+    #[inline(always)]
+    pub(crate) fn gas(&self) -> i64 {
+        self.gas_from_here() - self.gas_after()
+    }
+
+    #[inline(always)]
+    pub(crate) fn gas_from_here(&self) -> i64 {
+        self.gas_from_here.into()
+    }
+
+    #[inline(always)]
+    pub(crate) fn gas_after(&self) -> i64 {
+        self.gas_after.into()
+    }
+
     /// A numeric operand, or a register's number.
     #[inline(always)]
     pub(crate) fn number(&self, position: usize) -> i64 {
-        self.numbers[position].into()
+        if position == 0 { self.first_number.into() } else { self.other_numbers[position - 1].into() }
     }
 
     /// A numeric operand that is never negative: a count, an index or a width.
     #[inline(always)]
     pub(crate) fn index(&self, position: usize) -> usize {
-        usize::from(self.numbers[position] as u16)
+        if position == 0 { (self.first_number as u16).into() } else { (self.other_numbers[position - 1] as u8).into() }
     }
 
     /// A count of values, where -1 stands for all of them.

@@ -3,39 +3,62 @@
 use super::Op;
 use crate::exec::{self, Handler, Quick};
 use crate::isa::{BASE_GAS, Content, Dialect, Header};
-use crate::{Continuation, Exception, Int, Slice, Value};
+use crate::{Cell, Continuation, Exception, Int, Slice, Value};
 
+/// No instruction is shorter than a byte, and one more operation ends the array.
+const MAX_OPS: usize = Cell::MAX_BITS / 8 + 1;
 const IMPLICIT_RETURN_GAS: u8 = 5;
 const IMPLICIT_JUMP_GAS: u8 = 10;
 
 impl Op {
     #[inline(always)]
-    pub(super) fn bare(at: Slice, handler: Handler, gas: u8, quick: Quick) -> Self {
-        Self { run: exec::general, handler, at, constant: Value::NULL, link: None.into(), numbers: [0; 3], gas, quick }
+    pub(super) fn bare(at: Slice, handler: Handler, gas: u8) -> Self {
+        let (constant, link) = (Value::NULL, None.into());
+        Self {
+            run: exec::general,
+            handler,
+            at,
+            constant,
+            link,
+            first_number: 0,
+            other_numbers: [0; 2],
+            gas_from_here: gas.into(),
+            gas_after: 0,
+        }
     }
 }
 
-/// Appends the operations of `code` to `ops`. Nothing is charged or loaded, and bad code faults only when reached.
+/// Fills the empty `ops` with the operations of `code`. Nothing is charged or loaded, and bad code faults only when
+/// it is reached.
 pub(super) fn translate(mut code: Slice, version: u32, dialect: Dialect, ops: &mut Vec<Op>) {
-    let last = loop {
+    let mut rows = [Quick::None; MAX_OPS];
+    let (last, quick) = loop {
         if code.bit_len() == 0 {
             break match code.ref_count() {
-                0 => Op::bare(code, exec::implicit_return, IMPLICIT_RETURN_GAS, Quick::Return),
-                _ => Op::bare(code, exec::implicit_jump, IMPLICIT_JUMP_GAS, Quick::JumpRef),
+                0 => (Op::bare(code, exec::implicit_return, IMPLICIT_RETURN_GAS), Quick::Return),
+                _ => (Op::bare(code, exec::implicit_jump, IMPLICIT_JUMP_GAS), Quick::JumpRef),
             };
         }
         match next(&mut code, version, dialect) {
-            Ok(op) => ops.push(op),
-            Err(gas) => break Op::bare(code, |_, _| Err(Exception::InvalidOpcode), gas, Quick::None),
+            Ok((op, quick)) => {
+                rows[ops.len()] = quick;
+                ops.push(op);
+            }
+            Err(gas) => break (Op::bare(code, |_, _| Err(Exception::InvalidOpcode), gas), Quick::None),
         }
     };
+    rows[ops.len()] = quick;
     ops.push(last);
-    exec::select_kernels(ops);
+    ops.iter_mut().rev().fold(0, |after, op| {
+        (op.gas_from_here, op.gas_after) = (op.gas_from_here + after, after);
+        op.gas_from_here
+    });
+    exec::select_kernels(ops, &rows);
 }
 
 /// Takes one instruction off `code`; or, if there is none, tells what the attempt costs.
 #[inline(always)]
-fn next(code: &mut Slice, version: u32, dialect: Dialect) -> Result<Op, u8> {
+fn next(code: &mut Slice, version: u32, dialect: Dialect) -> Result<(Op, Quick), u8> {
     let header = Header::at(code, dialect).ok_or(BASE_GAS)?;
     let row = header.row;
     if version < row.since || row.is_reserved() {
@@ -50,5 +73,7 @@ fn next(code: &mut Slice, version: u32, dialect: Dialect) -> Result<Op, u8> {
         (_, Some((_, data))) => data.into(),
         (None, None) => Value::NULL,
     };
-    Ok(Op { constant, numbers: header.numbers, ..Op::bare(at, row.handler, row.base_gas(), row.quick) })
+    let [first, second, third] = header.numbers;
+    let (first_number, other_numbers) = (first + row.implied, [second as i8, third as i8]);
+    Ok((Op { constant, first_number, other_numbers, ..Op::bare(at, row.handler, row.base_gas()) }, row.quick))
 }

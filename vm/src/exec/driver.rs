@@ -68,7 +68,7 @@ impl Machine {
 
     #[inline(always)]
     fn perform(&mut self, op: &Op) -> Step {
-        self.charge(op.gas.into())?;
+        self.charge(op.gas())?;
         (op.handler)(self, op)?;
         self.gas.check()
     }

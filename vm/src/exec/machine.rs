@@ -52,6 +52,8 @@ impl Registers {
 /// One running machine, with the caches that outlive a run.
 pub(crate) struct Machine {
     pub stack: Stack,
+    /// The address where the stack's buffer ends, while the fast path runs.
+    pub(super) stack_end: usize,
     pub gas: Gas,
     /// The next operation.
     pub(super) cc: OpRef,
@@ -96,6 +98,7 @@ impl Machine {
         let (cache, empty_cell, empty_tuple) = (CodeCache::new(), Cell::default(), Tuple::new());
         Self {
             stack: Stack::new(),
+            stack_end: 0,
             gas: Gas::new(0, 0, 0),
             cc: cache.halt(),
             frames: Vec::new(),

@@ -141,7 +141,10 @@ impl Int {
     /// Whether `bits` bits hold it.
     #[inline(always)]
     pub fn fits(&self, bits: usize, signed: bool) -> bool {
-        self.bit_size(signed).is_some_and(|size| size <= bits)
+        match self.to_i64() {
+            Some(small) if !signed => small >= 0 && small >> bits.min(63) == 0,
+            _ => self.bit_size(signed).is_some_and(|size| size <= bits),
+        }
     }
 
     /// Bit number `index` of its two's complement.

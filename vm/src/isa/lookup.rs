@@ -63,6 +63,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn only_a_first_number_needs_more_than_a_byte() {
+        use crate::isa::Operand::{Control, Number, Stack};
+        for row in rows() {
+            let fields = row.operands.iter().filter(|operand| matches!(operand, Number(_) | Stack(_) | Control(_)));
+            assert!(fields.skip(1).all(|field| field.fixed_bits() < 7), "{}", row.mnemonic);
+        }
+    }
+
+    #[test]
     fn no_two_rows_of_a_dialect_overlap() {
         // Two rows can differ only within the fixed bits of the longer, so its encodings are the ones to try.
         for row in rows() {

@@ -67,6 +67,8 @@ pub struct Instruction {
     free_bits: u8,
     pub(crate) handler: Handler,
     pub(crate) quick: Quick,
+    /// The first operand of a row that is a short form of another and has none.
+    pub(crate) implied: i16,
     /// Turns the first operand into the integer that the instruction pushes.
     pub(crate) constant: Option<fn(i64) -> Int>,
 }
@@ -104,6 +106,7 @@ pub(crate) const fn op(
         free_bits: 0,
         handler,
         quick: Quick::None,
+        implied: 0,
         constant: None,
     }
 }
@@ -130,6 +133,12 @@ impl Instruction {
     /// Names the kernel that runs the instruction's common case.
     pub(crate) const fn quick(mut self, quick: Quick) -> Self {
         self.quick = quick;
+        self
+    }
+
+    /// The row is short for another, whose handler and kernel it shares, with this operand.
+    pub(crate) const fn implying(mut self, operand: i16) -> Self {
+        self.implied = operand;
         self
     }
 

@@ -175,6 +175,16 @@ impl Continuation {
 }
 
 impl Value {
+    /// Whether control register `index` holds values of this type.
+    #[inline(always)]
+    pub(crate) fn suits_register(&self, index: usize) -> bool {
+        match index {
+            0..=3 => self.as_continuation().is_some(),
+            4 | 5 => self.as_cell().is_some(),
+            _ => index == 7 && self.as_tuple().is_some(),
+        }
+    }
+
     /// The control data for changing, if this is an envelope that no other value shares.
     #[inline(always)]
     pub(crate) fn unique_control_data(&mut self) -> Option<&mut ControlData> {

@@ -1,8 +1,7 @@
 //! Kernels for integers that fit 64 bits, with results that do too.
 
+use super::kernels;
 use super::lane::{Done, Lane};
-use super::shuffle::kernels;
-use crate::decode::Op;
 
 #[inline(always)]
 fn unary(lane: &mut Lane, function: impl FnOnce(i64) -> Option<i64>) -> Done {
@@ -29,30 +28,30 @@ fn positive(divisor: i64) -> Option<i64> {
 }
 
 kernels! {
-    add |lane, _| binary(lane, i64::checked_add);
-    sub |lane, _| binary(lane, i64::checked_sub);
-    mul |lane, _| binary(lane, i64::checked_mul);
-    div |lane, _| binary(lane, |x, y| Some(x.div_euclid(positive(y)?)));
-    modulo |lane, _| binary(lane, |x, y| Some(x.rem_euclid(positive(y)?)));
-    and |lane, _| binary(lane, |x, y| Some(x & y));
-    or |lane, _| binary(lane, |x, y| Some(x | y));
-    xor |lane, _| binary(lane, |x, y| Some(x ^ y));
-    less |lane, _| binary(lane, |x, y| flag(x < y));
-    equal |lane, _| binary(lane, |x, y| flag(x == y));
-    leq |lane, _| binary(lane, |x, y| flag(x <= y));
-    greater |lane, _| binary(lane, |x, y| flag(x > y));
-    neq |lane, _| binary(lane, |x, y| flag(x != y));
-    geq |lane, _| binary(lane, |x, y| flag(x >= y));
-    inc |lane, _| unary(lane, |x| x.checked_add(1));
-    dec |lane, _| unary(lane, |x| x.checked_sub(1));
-    not |lane, _| unary(lane, |x| Some(!x));
-    add_const |lane, op| unary(lane, |x| x.checked_add(op.number(0)));
-    mul_const |lane, op| unary(lane, |x| x.checked_mul(op.number(0)));
-    shift_left_by |lane, op| unary(lane, |x| x.checked_mul(positive(1i64.checked_shl(op.index(0) as u32)?)?));
-    shift_right_by |lane, op| unary(lane, |x| Some(x >> op.index(0).min(63)));
-    low_bits |lane, op| unary(lane, |x| Some(x & (positive(1i64.checked_shl(op.index(0) as u32)?)? - 1)));
-    eq_int |lane, op| unary(lane, |x| flag(x == op.number(0)));
-    less_int |lane, op| unary(lane, |x| flag(x < op.number(0)));
-    gt_int |lane, op| unary(lane, |x| flag(x > op.number(0)));
-    neq_int |lane, op| unary(lane, |x| flag(x != op.number(0)));
+    Add |lane, _| binary(lane, i64::checked_add);
+    Sub |lane, _| binary(lane, i64::checked_sub);
+    Mul |lane, _| binary(lane, i64::checked_mul);
+    Div |lane, _| binary(lane, |x, y| Some(x.div_euclid(positive(y)?)));
+    Mod |lane, _| binary(lane, |x, y| Some(x.rem_euclid(positive(y)?)));
+    And |lane, _| binary(lane, |x, y| Some(x & y));
+    Or |lane, _| binary(lane, |x, y| Some(x | y));
+    Xor |lane, _| binary(lane, |x, y| Some(x ^ y));
+    Less |lane, _| binary(lane, |x, y| flag(x < y));
+    Equal |lane, _| binary(lane, |x, y| flag(x == y));
+    Leq |lane, _| binary(lane, |x, y| flag(x <= y));
+    Greater |lane, _| binary(lane, |x, y| flag(x > y));
+    Neq |lane, _| binary(lane, |x, y| flag(x != y));
+    Geq |lane, _| binary(lane, |x, y| flag(x >= y));
+    Inc |lane, _| unary(lane, |x| x.checked_add(1));
+    Dec |lane, _| unary(lane, |x| x.checked_sub(1));
+    Not |lane, _| unary(lane, |x| Some(!x));
+    AddConst |lane, op| unary(lane, |x| x.checked_add(op.number(0)));
+    MulConst |lane, op| unary(lane, |x| x.checked_mul(op.number(0)));
+    ShiftLeftBy |lane, op| unary(lane, |x| x.checked_mul(positive(1i64.checked_shl(op.index(0) as u32)?)?));
+    ShiftRightBy |lane, op| unary(lane, |x| Some(x >> op.index(0).min(63)));
+    LowBits |lane, op| unary(lane, |x| Some(x & (positive(1i64.checked_shl(op.index(0) as u32)?)? - 1)));
+    EqInt |lane, op| unary(lane, |x| flag(x == op.number(0)));
+    LessInt |lane, op| unary(lane, |x| flag(x < op.number(0)));
+    GtInt |lane, op| unary(lane, |x| flag(x > op.number(0)));
+    NeqInt |lane, op| unary(lane, |x| flag(x != op.number(0)));
 }

@@ -1,54 +1,38 @@
 //! Kernels for branches, calls, returns and loops over plain code. They work on frames, never on continuations.
 
 use super::data::load;
+use super::kernels;
 use super::lane::{Done, Lane};
-use super::shuffle::kernels;
 use crate::decode::{Op, OpRef};
-use crate::exec::Machine;
 use crate::exec::frames::Frame;
-use crate::{Continuation, Value};
 
 /// How control passes to a branch.
 const CALL: bool = true;
 const JUMP: bool = false;
 
-/// The decoded form of the code that `op` holds inline, or else of its first reference.
-#[inline(always)]
-fn target(lane: &mut Lane, op: &Op) -> OpRef {
-    op.link.get().unwrap_or_else(|| link(lane.vm, op))
-}
-
-#[cold]
-fn link(vm: &mut Machine, op: &Op) -> OpRef {
-    let inline = op.constant.as_continuation().and_then(Continuation::plain_code);
-    let entry = vm.entry(inline.unwrap_or_else(|| op.reference(0).to_slice()));
-    op.link.set(Some(entry));
-    entry
-}
-
 /// Goes to the code of `op`, once `entering` has done the last thing that can decline.
 #[inline(always)]
-fn pass(lane: &mut Lane, op: &Op, call: bool, entering: impl FnOnce(&mut Lane) -> Done) -> Done {
+fn pass<'a>(lane: &mut Lane<'a>, op: &'a Op, call: bool, entering: impl FnOnce(&mut Lane) -> Done) -> Done {
+    let target = lane.target(op)?;
     if call {
         lane.frame_room()?;
     }
     entering(lane)?;
-    let target = target(lane, op);
     if call {
         lane.call(target)
     } else {
-        lane.next = target
+        lane.jump(target)
     }
     Some(())
 }
 
 #[inline(always)]
-fn pass_inline(lane: &mut Lane, op: &Op, call: bool) -> Done {
+fn pass_inline<'a>(lane: &mut Lane<'a>, op: &'a Op, call: bool) -> Done {
     pass(lane, op, call, |_| Some(()))
 }
 
 #[inline(always)]
-fn pass_ref(lane: &mut Lane, op: &Op, call: bool) -> Done {
+fn pass_ref<'a>(lane: &mut Lane<'a>, op: &'a Op, call: bool) -> Done {
     pass(lane, op, call, |lane| load(lane, op.reference(0)))
 }
 
@@ -58,46 +42,19 @@ fn pop_flag(lane: &mut Lane) -> Option<bool> {
 }
 
 #[inline(always)]
-fn when(lane: &mut Lane, wanted: bool, action: impl FnOnce(&mut Lane) -> Done) -> Done {
+fn when<'a>(lane: &mut Lane<'a>, wanted: bool, action: impl FnOnce(&mut Lane<'a>) -> Done) -> Done {
     if pop_flag(lane)? == wanted { action(lane) } else { Some(()) }
 }
 
 /// PUSHCONT, and the conditional that follows it.
 #[inline(always)]
-fn inline_branch(lane: &mut Lane, branch: &Op, wanted: bool, call: bool) -> Done {
-    lane.advance()?;
+fn inline_branch<'a>(lane: &mut Lane<'a>, branch: &'a Op, wanted: bool, call: bool) -> Done {
+    lane.advance();
     when(lane, wanted, |lane| pass_inline(lane, branch, call))
 }
 
-kernels! {
-    code_if |lane, op| inline_branch(lane, op, true, CALL);
-    code_if_not |lane, op| inline_branch(lane, op, false, CALL);
-    code_if_jump |lane, op| inline_branch(lane, op, true, JUMP);
-    code_if_not_jump |lane, op| inline_branch(lane, op, false, JUMP);
-    call_ref |lane, op| pass_ref(lane, op, CALL);
-    jump_ref |lane, op| pass_ref(lane, op, JUMP);
-    if_call_ref |lane, op| when(lane, true, |lane| pass_ref(lane, op, CALL));
-    if_not_call_ref |lane, op| when(lane, false, |lane| pass_ref(lane, op, CALL));
-    if_jump_ref |lane, op| when(lane, true, |lane| pass_ref(lane, op, JUMP));
-    if_not_jump_ref |lane, op| when(lane, false, |lane| pass_ref(lane, op, JUMP));
-    if_return |lane, op| when(lane, true, |lane| ret(lane, op));
-    if_not_return |lane, op| when(lane, false, |lane| ret(lane, op));
-    throw_if |lane, _| when(lane, true, |_| None);
-    throw_if_not |lane, _| when(lane, false, |_| None);
-    set_codepage |_lane, op| (op.number(0) == 0).then_some(());
-}
-
-/// PUSHCONT, PUSHCONT, IFELSE.
 #[inline(always)]
-pub(super) fn code_if_else(lane: &mut Lane, then: &Op) -> Done {
-    let otherwise = lane.advance()?;
-    lane.advance()?;
-    // Two copies give the processor a branch to predict; one would make the next dispatch wait for the flag.
-    if pop_flag(lane)? { pass_inline(lane, then, CALL) } else { pass_inline(lane, otherwise, CALL) }
-}
-
-#[inline(always)]
-pub(super) fn ret(lane: &mut Lane, _: &Op) -> Done {
+fn ret(lane: &mut Lane) -> Done {
     let frame = *lane.vm.frames.last()?;
     let (next, again) = match frame {
         Frame::Return { after } | Frame::Repeat { after, count: 0, .. } => (after, false),
@@ -106,67 +63,64 @@ pub(super) fn ret(lane: &mut Lane, _: &Op) -> Done {
         Frame::Test { body, condition, .. } if pop_flag(lane)? == condition.is_some() => (body, true),
         Frame::Test { after, .. } => (after, false),
     };
-    lane.next = next;
     match lane.vm.frames.last_mut()? {
         Frame::Repeat { count, .. } if again => *count -= 1,
         Frame::Test { after_condition, .. } if again => *after_condition = !*after_condition,
         _ => drop(lane.vm.frames.pop()),
     }
-    Some(())
-}
-
-/// SETCONTCTR of a cell or a tuple that is not yet saved, as a `try` block does for c4, c5 and c7.
-#[inline(always)]
-pub(super) fn save_register(lane: &mut Lane, op: &Op) -> Done {
-    let [value, target] = lane.top()?;
-    let suits = match op.index(0) {
-        4 | 5 => value.as_cell().is_some(),
-        index => index == 7 && value.as_tuple().is_some(),
-    };
-    let slot = target.unique_control_data()?.saved.get_mut(op.index(0)).filter(|slot| suits && slot.is_null())?;
-    slot.replace(value.replace(Value::NULL)).release_shared();
-    let target = lane.pop()?;
-    lane.values().last_mut()?.replace(target).release_shared();
+    lane.jump(next);
     Some(())
 }
 
 /// The decoded form of register `s(index)`, if it is plain code.
 #[inline(always)]
 fn code_at(lane: &mut Lane, index: usize) -> Option<OpRef> {
-    let place = lane.place(index)?;
-    let code = lane.values()[place].as_continuation()?.plain_code()?;
+    let code = lane.at(index)?.as_continuation()?.plain_code()?;
     Some(lane.vm.entry(code))
 }
 
 /// Drops a loop's `operands`, and runs `first` under `frame`.
 #[inline(always)]
 fn start_loop(lane: &mut Lane, operands: usize, first: OpRef, frame: Frame) -> Done {
-    (0..operands).for_each(|_| drop::<Option<Value>>(lane.pop()));
+    (0..operands).for_each(|_| drop(lane.pop()));
     lane.vm.frames.push(frame);
-    lane.next = first;
+    lane.jump(first);
     Some(())
 }
 
-#[inline(always)]
-pub(super) fn repeat(lane: &mut Lane, _: &Op) -> Done {
-    let times = i32::try_from(lane.top::<2>()?[0].as_i64()?).ok().filter(|&times| times > 0)?;
-    let body = code_at(lane, 0)?;
-    start_loop(lane, 2, body, Frame::Repeat { after: lane.next, body, count: times as u32 - 1 })
-}
-
-#[inline(always)]
-pub(super) fn until(lane: &mut Lane, _: &Op) -> Done {
-    let body = code_at(lane, 0)?;
-    start_loop(lane, 1, body, Frame::Test { after: lane.next, body, condition: None, after_condition: true })
-}
-
-#[inline(always)]
-pub(super) fn while_loop(lane: &mut Lane, _: &Op) -> Done {
-    let (body, condition) = (code_at(lane, 0)?, code_at(lane, 1)?);
-    start_loop(
-        lane,
-        2,
-        condition,
-        Frame::Test { after: lane.next, body, condition: Some(condition), after_condition: true },
-    )
+kernels! {
+    CodeIf |lane, op| inline_branch(lane, op, true, CALL);
+    CodeIfNot |lane, op| inline_branch(lane, op, false, CALL);
+    CodeIfJump |lane, op| inline_branch(lane, op, true, JUMP);
+    CodeIfNotJump |lane, op| inline_branch(lane, op, false, JUMP);
+    CodeIfElse |lane, then| {
+        let (otherwise, _) = (lane.advance(), lane.advance());
+        if pop_flag(lane)? { pass_inline(lane, then, CALL) } else { pass_inline(lane, otherwise, CALL) }
+    };
+    CallRef |lane, op| pass_ref(lane, op, CALL);
+    JumpRef |lane, op| pass_ref(lane, op, JUMP);
+    IfCallRef |lane, op| when(lane, true, |lane| pass_ref(lane, op, CALL));
+    IfNotCallRef |lane, op| when(lane, false, |lane| pass_ref(lane, op, CALL));
+    IfJumpRef |lane, op| when(lane, true, |lane| pass_ref(lane, op, JUMP));
+    IfNotJumpRef |lane, op| when(lane, false, |lane| pass_ref(lane, op, JUMP));
+    Return |lane, _| ret(lane);
+    IfReturn |lane, _| when(lane, true, ret);
+    IfNotReturn |lane, _| when(lane, false, ret);
+    ThrowIf |lane, _| when(lane, true, |_| None);
+    ThrowIfNot |lane, _| when(lane, false, |_| None);
+    SetCodepage |_lane, op| (op.number(0) == 0).then_some(());
+    Repeat |lane, _| {
+        let times = i32::try_from(lane.at(1)?.as_i64()?).ok().filter(|&times| times > 0)?;
+        let body = code_at(lane, 0)?;
+        start_loop(lane, 2, body, Frame::Repeat { after: lane.next(), body, count: times as u32 - 1 })
+    };
+    Until |lane, _| {
+        let body = code_at(lane, 0)?;
+        start_loop(lane, 1, body, Frame::Test { after: lane.next(), body, condition: None, after_condition: true })
+    };
+    While |lane, _| {
+        let (body, condition) = (code_at(lane, 0)?, code_at(lane, 1)?);
+        let frame = Frame::Test { after: lane.next(), body, condition: Some(condition), after_condition: true };
+        start_loop(lane, 2, condition, frame)
+    };
 }

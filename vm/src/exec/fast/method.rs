@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::lane::{Done, Lane};
+use super::kernels;
+use super::lane::Lane;
 use crate::decode::{Op, OpRef};
 use crate::dict::{Dict, Free, Key, Meter};
 use crate::exec::loader::{FIRST_LOAD_GAS, RELOAD_GAS};
@@ -48,17 +49,33 @@ impl MethodMemo {
     }
 }
 
-/// CALLDICT, when c3 is plain code.
-#[inline(always)]
-pub(super) fn call_method(lane: &mut Lane, op: &Op) -> Done {
-    lane.room(1).and(lane.frame_room())?;
-    let entry = match &lane.vm.methods.selector {
-        Some((known, entry)) if known.as_value().is_identical(lane.vm.registers.c3.as_value()) => *entry,
-        _ => remember_selector(lane.vm)?,
+kernels! {
+    // CALLDICT, when c3 is plain code.
+    CallMethod |lane, op| {
+        lane.frame_room()?;
+        let entry = match &lane.vm.methods.selector {
+            Some((known, entry)) if known.as_value().is_identical(lane.vm.registers.c3.as_value()) => *entry,
+            _ => remember_selector(lane.vm)?,
+        };
+        lane.push(|_| Some(op.number(0).into())).map(|()| lane.call(entry))
     };
-    lane.push(op.number(0).into());
-    lane.call(entry);
-    Some(())
+    // DICTPUSHCONST, and a DICTIGETJMP or DICTIGETJMPZ that finds its key. Every load is still charged.
+    DispatchMethod |lane, dictionary| {
+        lane.advance();
+        let (site, method) = (lane.next(), lane.pop_small()?);
+        let slot = (method as usize).wrapping_add(site.address() as usize / size_of::<Op>() * 17) % ROUTES;
+        let (target, gas) = match &lane.vm.methods.routes[slot] {
+            Some(route) if (route.site, route.method, route.loaded_in) == (site, method, lane.vm.loaded.id()) => {
+                (route.target, RELOAD_GAS * route.path.len() as i64)
+            }
+            _ => {
+                // No path is longer than the key, with its root.
+                lane.afford(FIRST_LOAD_GAS * (dictionary.number(0) + 1))?;
+                load_route(lane.vm, dictionary, slot, site, method)?
+            }
+        };
+        lane.pay(gas).map(|()| lane.jump(target))
+    };
 }
 
 #[inline(never)]
@@ -66,26 +83,6 @@ fn remember_selector(vm: &mut Machine) -> Option<OpRef> {
     let entry = vm.entry(vm.registers.c3.plain_code()?);
     vm.methods.selector = Some((vm.registers.c3.clone(), entry));
     Some(entry)
-}
-
-/// DICTPUSHCONST, and a DICTIGETJMP or DICTIGETJMPZ that finds its key. Every load is still charged.
-#[inline(always)]
-pub(super) fn dispatch_method(lane: &mut Lane, dictionary: &Op) -> Done {
-    lane.advance()?;
-    let (site, method) = (lane.next, lane.pop_small()?);
-    let slot = (method as usize).wrapping_add(site.address() / size_of::<Op>() * 17) % ROUTES;
-    let (target, gas) = match &lane.vm.methods.routes[slot] {
-        Some(route) if (route.site, route.method, route.loaded_in) == (site, method, lane.vm.loaded.id()) => {
-            (route.target, RELOAD_GAS * route.path.len() as i64)
-        }
-        _ => {
-            // No path is longer than the key, with its root.
-            lane.afford(FIRST_LOAD_GAS * (dictionary.number(0) + 1))?;
-            load_route(lane.vm, dictionary, slot, site, method)?
-        }
-    };
-    lane.next = target;
-    lane.pay(gas)
 }
 
 /// Finds the route if it is not remembered, marks its cells as loaded, and returns its target and price.

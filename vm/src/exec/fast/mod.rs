@@ -15,3 +15,18 @@ pub(crate) use lane::{Threaded, general, park};
 pub(super) use lane::{empty_cache, run};
 pub(super) use method::MethodMemo;
 pub(crate) use select::{Quick, select_kernels};
+
+/// Declares kernels, each as a name and a function of the lane and of its first operation.
+macro_rules! kernels {
+    ($($name:ident |$lane:ident, $op:pat_param| $body:expr;)*) => {$(
+        pub(super) struct $name;
+
+        impl $crate::exec::fast::lane::Kernel for $name {
+            #[inline(always)]
+            fn attempt(lane: &mut Lane) -> bool {
+                lane.attempt(#[inline(always)] |$lane, $op| $body)
+            }
+        }
+    )*};
+}
+use kernels;

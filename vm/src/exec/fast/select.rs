@@ -1,130 +1,59 @@
 //! Choosing the fast code for each operation.
+//!
+//! The fused sequences follow what deployed wallets, jettons, NFTs and sales execute. Over a quarter of their steps
+//! copy, swap or push one value for the next instruction, and most comparisons are followed by a branch or a THROWIF.
 
-use super::lane::{Threaded, general, threaded};
-use super::{arithmetic as int, control, data, method, shuffle};
+use super::arithmetic::*;
+use super::control::*;
+use super::data::*;
+use super::lane::{Kernel, Threaded, general, threaded};
+use super::method::*;
+use super::shuffle::*;
 use crate::decode::Op;
 
-/// Declares [`Quick`]: the instructions with a kernel of their own, then those that only sequences mention.
+/// Declares [`Quick`] from groups of kernels. Each group gets a function that gives the code for one of its members
+/// after the kernels `Lead`.
 macro_rules! quick {
-    ($($name:ident => $kernel:path,)* ; $($part:ident,)*) => {
-        /// What the fast path knows an instruction as.
+    ($($(#[$doc:meta])* $group:ident: $($name:ident)*;)* => $($part:ident)*) => {
+        /// What the fast path knows an instruction as: its kernel, or its part in a sequence.
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Quick {
             None,
-            $($name,)*
+            $($($name,)*)*
             $($part,)*
         }
 
-        impl Quick {
-            #[inline(always)]
-            fn alone(self) -> Threaded {
-                match self {
-                    $(Self::$name => threaded!($kernel),)*
-                    _ => general,
-                }
+        $($(#[$doc])*
+        fn $group<Lead: Kernel>(quick: Quick) -> Option<Threaded> {
+            match quick {
+                $(Quick::$name => Some(threaded::<(Lead, $name)>),)*
+                _ => None,
+            }
+        })*
+
+        fn alone(quick: Quick) -> Threaded {
+            match quick {
+                $($(Quick::$name => threaded::<$name>,)*)*
+                _ => general,
             }
         }
     };
 }
 
 quick! {
-    Nop => shuffle::nop,
-    PushConstant => shuffle::push_constant,
-    PushCode => shuffle::push_constant,
-    Swap => shuffle::swap,
-    Xchg0 => shuffle::xchg0,
-    Xchg => shuffle::xchg,
-    Dup => shuffle::dup,
-    Over => shuffle::over,
-    Push => shuffle::push,
-    Drop => shuffle::drop,
-    Nip => shuffle::nip,
-    Pop => shuffle::pop,
-    Xchg2 => shuffle::xchg2,
-    Xchg3 => shuffle::xchg3,
-    Xcpu => shuffle::xcpu,
-    Puxc => shuffle::puxc,
-    Push2 => shuffle::push2,
-    Xc2pu => shuffle::xc2pu,
-    Rot => shuffle::rot,
-    RotRev => shuffle::rot_rev,
-    Swap2 => shuffle::swap2,
-    Drop2 => shuffle::drop2,
-    Dup2 => shuffle::dup2,
-    Tuck => shuffle::tuck,
-    Add => int::add,
-    Sub => int::sub,
-    Mul => int::mul,
-    Div => int::div,
-    Mod => int::modulo,
-    And => int::and,
-    Or => int::or,
-    Xor => int::xor,
-    Not => int::not,
-    Inc => int::inc,
-    Dec => int::dec,
-    AddConst => int::add_const,
-    MulConst => int::mul_const,
-    ShiftLeftBy => int::shift_left_by,
-    ShiftRightBy => int::shift_right_by,
-    LowBits => int::low_bits,
-    Less => int::less,
-    Equal => int::equal,
-    Leq => int::leq,
-    Greater => int::greater,
-    Neq => int::neq,
-    Geq => int::geq,
-    EqInt => int::eq_int,
-    LessInt => int::less_int,
-    GtInt => int::gt_int,
-    NeqInt => int::neq_int,
-    OpenCell => data::open_cell,
-    LoadUint => data::load_uint,
-    PreloadUint => data::preload_uint,
-    LoadRef => data::load_ref,
-    StoreUint => data::store_uint,
-    NewBuilder => data::new_builder,
-    StoreRef => data::store_ref,
-    StoreSlice => data::store_slice,
-    StoreSliceReversed => data::store_slice_reversed,
-    StoreCoins => data::store_coins,
-    LoadCoins => data::load_coins,
-    LoadAddress => data::load_address,
-    CountBits => data::count_bits,
-    CountRefs => data::count_refs,
-    IsEmpty => data::is_empty,
-    EndSlice => data::end_slice,
-    GetGlobal => data::get_global,
-    PushRegister => data::push_register,
-    Index => data::index,
-    IndexVar => data::index_var,
-    SetIndexVar => data::set_index_var,
-    Return => control::ret,
-    IfReturn => control::if_return,
-    IfNotReturn => control::if_not_return,
-    CallRef => control::call_ref,
-    JumpRef => control::jump_ref,
-    IfCallRef => control::if_call_ref,
-    IfNotCallRef => control::if_not_call_ref,
-    IfJumpRef => control::if_jump_ref,
-    IfNotJumpRef => control::if_not_jump_ref,
-    Repeat => control::repeat,
-    Until => control::until,
-    While => control::while_loop,
-    SaveRegister => control::save_register,
-    ThrowIf => control::throw_if,
-    ThrowIfNot => control::throw_if_not,
-    SetCodepage => control::set_codepage,
-    CallMethod => method::call_method,
-    ;
-    PushLong,
-    If,
-    IfNot,
-    IfJump,
-    IfNotJump,
-    IfElse,
-    PushDictionary,
-    JumpBySignedKey,
+    /// Operations on the two integers on top.
+    binary: Add Sub Mul Div Mod And Or Xor Less Equal Leq Greater Neq Geq;
+    /// What takes a flag. A return does at the end of a loop's condition.
+    branch: CodeIf CodeIfJump CodeIfNotJump CodeIfElse ThrowIf ThrowIfNot IfReturn IfNotReturn Return;
+    /// The other kernels that often follow a stack instruction.
+    common: PushConstant Push Xchg0 Xchg Drop Inc Dec AddConst EqInt NeqInt LessInt GtInt OpenCell LoadUint LoadRef
+        LoadCoins LoadAddress CountRefs NewBuilder StoreUint StoreSliceReversed IndexVar CallMethod;
+    #[expect(dead_code, reason = "these are never fused")]
+    other: Nop Pop Drop2 Rot RotRev Swap2 Tuck Dup2 Push2 Xchg2 Xchg3 Xcpu Xc2pu Puxc Not MulConst ShiftLeftBy
+        ShiftRightBy LowBits PreloadUint CountBits IsEmpty EndSlice StoreRef StoreSlice StoreCoins EndCell Index
+        SetIndexVar GetGlobal PushRegister SaveRegister CodeIfNot CallRef JumpRef IfCallRef IfNotCallRef IfJumpRef
+        IfNotJumpRef SetCodepage Repeat Until While DispatchMethod;
+    => PushLong PushCode AnyXchg If IfNot IfJump IfNotJump IfElse PushDictionary JumpBySignedKey
 }
 
 impl Quick {
@@ -137,45 +66,69 @@ impl Quick {
             _ => Self::None,
         }
     }
+
+    /// The kernel for `op`, given its operands and what the two rows after it are known as.
+    #[inline(always)]
+    fn refine(self, op: &Op, following: [Self; 2]) -> Self {
+        match (self, following) {
+            (Self::PushLong, _) if op.constant.as_int().is_some_and(|int| !int.is_nan()) => Self::PushConstant,
+            (Self::AnyXchg, _) if 0 < op.index(0) && op.index(0) < op.index(1) => Self::Xchg,
+            (Self::PushCode, [Self::If, _]) => Self::CodeIf,
+            (Self::PushCode, [Self::IfNot, _]) => Self::CodeIfNot,
+            (Self::PushCode, [Self::IfJump, _]) => Self::CodeIfJump,
+            (Self::PushCode, [Self::IfNotJump, _]) => Self::CodeIfNotJump,
+            (Self::PushCode, [Self::PushCode, Self::IfElse]) => Self::CodeIfElse,
+            (Self::PushCode, _) => Self::PushConstant,
+            (Self::PushDictionary, [Self::JumpBySignedKey, _]) => Self::DispatchMethod,
+            _ => self,
+        }
+    }
 }
 
-/// Gives each operation its fast code. A sequence's code goes on its first operation only, and the others keep
-/// their own, since a return or a declined kernel can land on any of them.
-///
-/// The sequences are those that branch, and those that deployed wallets, jettons, NFTs and sales execute most.
-pub(crate) fn select_kernels(ops: &mut [Op]) {
-    use Quick::*;
-    let mut following = (None, None);
-    for op in ops.iter_mut().rev() {
-        if op.quick == PushLong && op.constant.as_int().is_some_and(|int| !int.is_nan()) {
-            op.quick = PushConstant;
-        }
-        op.run = match (op.quick, following.0, following.1) {
-            (PushCode, If, _) => threaded!(control::code_if),
-            (PushCode, IfNot, _) => threaded!(control::code_if_not),
-            (PushCode, IfJump, _) => threaded!(control::code_if_jump),
-            (PushCode, IfNotJump, _) => threaded!(control::code_if_not_jump),
-            (PushCode, PushCode, IfElse) => threaded!(control::code_if_else),
-            (PushDictionary, JumpBySignedKey, _) => threaded!(method::dispatch_method),
-            (SetCodepage, PushDictionary, JumpBySignedKey) => threaded!(control::set_codepage, method::dispatch_method),
-            (PushConstant, Equal, _) => threaded!(shuffle::push_constant, int::equal),
-            (PushConstant, And, _) => threaded!(shuffle::push_constant, int::and),
-            (PushConstant, Mul, _) => threaded!(shuffle::push_constant, int::mul),
-            (Equal, ThrowIfNot, _) => threaded!(int::equal, control::throw_if_not),
-            (Equal, PushCode, IfJump) => threaded!(int::equal, control::code_if_jump),
-            (EqInt, PushCode, IfJump) => threaded!(int::eq_int, control::code_if_jump),
-            (Dup, PushConstant, _) => threaded!(shuffle::dup, shuffle::push_constant),
-            (Over, PushConstant, _) => threaded!(shuffle::over, shuffle::push_constant),
-            (Dup, IfNotReturn, _) => threaded!(shuffle::dup, control::if_not_return),
-            (Xcpu, Equal, _) => threaded!(shuffle::xcpu, int::equal),
-            (LoadUint, LoadUint, _) => threaded!(data::load_uint, data::load_uint),
-            (LoadUint, LoadRef, _) => threaded!(data::load_uint, data::load_ref),
-            (StoreUint, StoreUint, _) => threaded!(data::store_uint, data::store_uint),
-            (NewBuilder, StoreUint, _) => threaded!(data::new_builder, data::store_uint),
-            (PushRegister, OpenCell, _) => threaded!(data::push_register, data::open_cell),
-            (OpenCell, LoadUint, _) => threaded!(data::open_cell, data::load_uint),
-            (quick, ..) => quick.alone(),
-        };
-        following = (op.quick, following.0);
+fn after_shuffle<Lead: Kernel>(next: Quick) -> Option<Threaded> {
+    common::<Lead>(next).or_else(|| binary::<Lead>(next)).or_else(|| branch::<Lead>(next))
+}
+
+/// The longest sequence with its own code that starts with these kernels.
+#[inline(always)]
+fn fused(first: Quick, [second, third]: [Quick; 2]) -> Option<Threaded> {
+    let triple = match (first, second) {
+        (Quick::Push, Quick::PushConstant) => binary::<(Push, PushConstant)>(third),
+        (Quick::Push, Quick::EqInt) => branch::<(Push, EqInt)>(third),
+        (Quick::Push, Quick::NeqInt) => branch::<(Push, NeqInt)>(third),
+        (Quick::Push, Quick::LessInt) => branch::<(Push, LessInt)>(third),
+        (Quick::Push, Quick::GtInt) => branch::<(Push, GtInt)>(third),
+        (Quick::PushConstant, Quick::Equal) => branch::<(PushConstant, Equal)>(third),
+        _ => None,
+    };
+    triple.or_else(|| match (first, second) {
+        (Quick::Push, _) => after_shuffle::<Push>(second),
+        (Quick::Xchg0, _) => after_shuffle::<Xchg0>(second),
+        (Quick::PushConstant, _) => after_shuffle::<PushConstant>(second),
+        (Quick::Equal, _) => branch::<Equal>(second),
+        (Quick::Less, _) => branch::<Less>(second),
+        (Quick::Leq, _) => branch::<Leq>(second),
+        (Quick::Greater, _) => branch::<Greater>(second),
+        (Quick::EqInt, _) => branch::<EqInt>(second),
+        (Quick::Xcpu, Quick::Equal) => Some(threaded::<(Xcpu, Equal)>),
+        (Quick::LoadUint, Quick::LoadUint) => Some(threaded::<(LoadUint, LoadUint)>),
+        (Quick::LoadUint, Quick::LoadRef) => Some(threaded::<(LoadUint, LoadRef)>),
+        (Quick::OpenCell, Quick::LoadUint) => Some(threaded::<(OpenCell, LoadUint)>),
+        (Quick::NewBuilder, Quick::StoreUint) => Some(threaded::<(NewBuilder, StoreUint)>),
+        (Quick::StoreUint, Quick::StoreUint) => Some(threaded::<(StoreUint, StoreUint)>),
+        (Quick::PushRegister, Quick::OpenCell) => Some(threaded::<(PushRegister, OpenCell)>),
+        (Quick::SetCodepage, Quick::DispatchMethod) => Some(threaded::<(SetCodepage, DispatchMethod)>),
+        _ => None,
+    })
+}
+
+/// Gives each operation its fast code, from what its row is known as. A sequence's code goes on its first operation
+/// only. The others keep their own, since a return or a declined kernel can land on any of them.
+pub(crate) fn select_kernels(ops: &mut [Op], rows: &[Quick]) {
+    let (mut next_rows, mut next_kernels) = ([Quick::None; 2], [Quick::None; 2]);
+    for (op, &row) in ops.iter_mut().zip(rows).rev() {
+        let kernel = row.refine(op, next_rows);
+        op.run = fused(kernel, next_kernels).unwrap_or_else(|| alone(kernel));
+        (next_rows, next_kernels) = ([row, next_rows[0]], [kernel, next_kernels[0]]);
     }
 }

@@ -1,127 +1,85 @@
 //! Kernels for constants and stack manipulation.
 
+use super::kernels;
 use super::lane::{Done, Lane};
-use crate::Value;
-use crate::decode::Op;
-
-#[inline(always)]
-pub(super) fn nop(_: &mut Lane, _: &Op) -> Done {
-    Some(())
-}
-
-#[inline(always)]
-pub(super) fn push_constant(lane: &mut Lane, op: &Op) -> Done {
-    lane.room(1).map(|()| lane.push(op.constant.clone()))
-}
 
 /// Declines unless the stack reaches `s(deepest)` and has room for `pushed` more values.
 #[inline(always)]
-fn fits(lane: &Lane, deepest: usize, pushed: usize) -> Done {
-    lane.place(deepest)?;
+fn fits(lane: &mut Lane, deepest: usize, pushed: usize) -> Done {
+    lane.at(deepest)?;
     if pushed == 0 { Some(()) } else { lane.room(pushed) }
 }
 
 #[inline(always)]
-fn exchange(lane: &mut Lane, first: usize, second: usize) -> Done {
-    let (first, second) = (lane.place(first)?, lane.place(second)?);
-    Value::exchange(lane.values(), first, second);
-    Some(())
-}
-
-#[inline(always)]
 fn copy(lane: &mut Lane, index: usize) -> Done {
-    let place = lane.place(index)?;
-    lane.room(1)?;
-    let value = lane.values()[place].clone();
-    lane.push(value);
-    Some(())
+    lane.push(|lane| lane.at(index).cloned())
 }
 
-/// Declines to free anything, so that it makes no call.
+/// Changes nothing if it declines, provided that the stack reaches `s(last)`.
 #[inline(always)]
-fn pop_into(lane: &mut Lane, index: usize) -> Done {
-    let place = lane.place(index).filter(|&place| !lane.values()[place].is_last_handle())?;
-    let top = lane.pop()?;
-    match lane.values().get_mut(place) {
-        Some(slot) => slot.replace(top).release_shared(),
-        None => top.release_shared(),
-    }
-    Some(())
+fn exchange_pair(lane: &mut Lane, first: usize, last: usize) -> Done {
+    lane.exchange(1, first)?;
+    lane.exchange(0, last)
 }
-
-macro_rules! kernels {
-    ($($name:ident |$lane:ident, $op:pat_param| $body:expr;)*) => {$(
-        #[inline(always)]
-        pub(super) fn $name($lane: &mut Lane, $op: &Op) -> Done {
-            $body
-        }
-    )*};
-}
-pub(super) use kernels;
 
 kernels! {
-    swap |lane, _| exchange(lane, 0, 1);
-    xchg0 |lane, op| exchange(lane, 0, op.index(0));
-    xchg |lane, op| exchange(lane, Some(op.index(0)).filter(|&first| 0 < first && first < op.index(1))?, op.index(1));
-    dup |lane, _| copy(lane, 0);
-    over |lane, _| copy(lane, 1);
-    push |lane, op| copy(lane, op.index(0));
-    drop |lane, _| pop_into(lane, 0);
-    nip |lane, _| pop_into(lane, 1);
-    pop |lane, op| pop_into(lane, op.index(0));
-    rot |lane, _| exchange(lane, 1, 2).and_then(|()| exchange(lane, 0, 1));
-    rot_rev |lane, _| exchange(lane, 0, 2).and_then(|()| exchange(lane, 0, 1));
-    swap2 |lane, _| exchange(lane, 1, 3).and_then(|()| exchange(lane, 0, 2));
-    tuck |lane, _| fits(lane, 1, 1).and_then(|()| exchange(lane, 0, 1)).and_then(|()| copy(lane, 1));
-    dup2 |lane, _| fits(lane, 1, 2).and_then(|()| copy(lane, 1)).and_then(|()| copy(lane, 1));
-}
-
-#[inline(always)]
-pub(super) fn drop2(lane: &mut Lane, _: &Op) -> Done {
-    fits(lane, 1, 0)?;
-    lane.pop().zip(lane.pop()).map(|_| ())
-}
-
-#[inline(always)]
-pub(super) fn xchg2(lane: &mut Lane, op: &Op) -> Done {
-    fits(lane, op.index(1), 0)?;
-    exchange(lane, 1, op.index(0))?;
-    exchange(lane, 0, op.index(1))
-}
-
-#[inline(always)]
-pub(super) fn xchg3(lane: &mut Lane, op: &Op) -> Done {
-    fits(lane, op.index(1), 0).and(fits(lane, op.index(2), 0))?;
-    exchange(lane, 2, op.index(0))?;
-    exchange(lane, 1, op.index(1))?;
-    exchange(lane, 0, op.index(2))
-}
-
-#[inline(always)]
-pub(super) fn xcpu(lane: &mut Lane, op: &Op) -> Done {
-    fits(lane, op.index(1), 1)?;
-    exchange(lane, 0, op.index(0))?;
-    copy(lane, op.index(1))
-}
-
-#[inline(always)]
-pub(super) fn puxc(lane: &mut Lane, op: &Op) -> Done {
-    fits(lane, op.number(1).max(0) as usize, 1)?;
-    copy(lane, op.index(0))?;
-    exchange(lane, 0, 1)?;
-    exchange(lane, 0, (op.number(1) + 1) as usize)
-}
-
-#[inline(always)]
-pub(super) fn push2(lane: &mut Lane, op: &Op) -> Done {
-    fits(lane, op.index(1), 2)?;
-    copy(lane, op.index(0))?;
-    copy(lane, op.index(1) + 1)
-}
-
-#[inline(always)]
-pub(super) fn xc2pu(lane: &mut Lane, op: &Op) -> Done {
-    fits(lane, op.index(2), 1)?;
-    xchg2(lane, op)?;
-    copy(lane, op.index(2))
+    Nop |_lane, _| Some(());
+    PushConstant |lane, op| lane.push(|_| Some(op.constant.clone()));
+    Push |lane, op| copy(lane, op.index(0));
+    Xchg0 |lane, op| lane.exchange(0, op.index(0));
+    Xchg |lane, op| lane.exchange(op.index(0), op.index(1));
+    // It declines to free anything, so that it makes no call.
+    Pop |lane, op| {
+        lane.at(op.index(0)).filter(|dropped| !dropped.is_last_handle())?;
+        lane.exchange(0, op.index(0))?;
+        lane.pop().map(|dropped| dropped.release_shared())
+    };
+    Drop |lane, _| lane.pop().map(drop);
+    Drop2 |lane, _| {
+        fits(lane, 1, 0)?;
+        lane.pop().zip(lane.pop()).map(drop)
+    };
+    Rot |lane, _| exchange_pair(lane, 2, 1);
+    RotRev |lane, _| lane.exchange(0, 2).and_then(|()| lane.exchange(0, 1));
+    Swap2 |lane, _| exchange_pair(lane, 3, 2);
+    Tuck |lane, _| {
+        fits(lane, 1, 1)?;
+        lane.exchange(0, 1)?;
+        copy(lane, 1)
+    };
+    Dup2 |lane, _| {
+        fits(lane, 1, 2)?;
+        copy(lane, 1)?;
+        copy(lane, 1)
+    };
+    Push2 |lane, op| {
+        fits(lane, op.index(1), 2)?;
+        copy(lane, op.index(0))?;
+        copy(lane, op.index(1) + 1)
+    };
+    Xchg2 |lane, op| {
+        fits(lane, op.index(1), 0)?;
+        exchange_pair(lane, op.index(0), op.index(1))
+    };
+    Xchg3 |lane, op| {
+        fits(lane, op.index(1).max(op.index(2)), 0)?;
+        lane.exchange(2, op.index(0))?;
+        exchange_pair(lane, op.index(1), op.index(2))
+    };
+    Xcpu |lane, op| {
+        fits(lane, op.index(1), 1)?;
+        lane.exchange(0, op.index(0))?;
+        copy(lane, op.index(1))
+    };
+    Xc2pu |lane, op| {
+        fits(lane, op.index(1).max(op.index(2)), 1)?;
+        exchange_pair(lane, op.index(0), op.index(1))?;
+        copy(lane, op.index(2))
+    };
+    Puxc |lane, op| {
+        fits(lane, op.number(1).max(0) as usize, 1)?;
+        copy(lane, op.index(0))?;
+        lane.exchange(0, 1)?;
+        lane.exchange(0, (op.number(1) + 1) as usize)
+    };
 }

@@ -6,7 +6,7 @@ use crate::memory::Shared;
 
 pub(super) const ROWS: &[Instruction] = &[
     op("C8", "NEWC", &[], |vm, _| vm.stack.give(Shared::new_with(Builder::new))).quick(Quick::NewBuilder),
-    op("C9", "ENDC", &[], endc),
+    op("C9", "ENDC", &[], endc).quick(Quick::EndCell),
     op("CA", "STI", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), SIGNED)),
     op("CB", "STU", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), UNSIGNED)).quick(Quick::StoreUint),
     op("CC", "STREF", &[], |vm, _| store_ref(vm, USUAL)).quick(Quick::StoreRef),

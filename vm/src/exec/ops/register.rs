@@ -42,21 +42,15 @@ fn pop_register(vm: &mut Machine, index: usize) -> Step {
     vm.set_register(index, value)
 }
 
-#[inline(always)]
-fn suits(index: usize, value: &Value) -> bool {
-    match index {
-        0..=3 => value.as_continuation().is_some(),
-        4 | 5 => value.as_cell().is_some(),
-        _ => value.as_tuple().is_some(),
-    }
-}
-
 /// Saves `value` for a register in `target`. Nothing changes on an error.
 #[inline(always)]
 fn save(target: &mut Continuation, index: usize, value: Value, version: u32) -> Step {
     let taken = target.data().is_some_and(|data| !data.saved[index].is_null());
     // A second c7 has always been ignored.
-    ensure(suits(index, &value) && (!taken || index == LAST_REGISTER || version >= QUIET_RESAVE_VERSION), TypeCheck)?;
+    ensure(
+        value.suits_register(index) && (!taken || index == LAST_REGISTER || version >= QUIET_RESAVE_VERSION),
+        TypeCheck,
+    )?;
     target.save(index, value);
     Ok(())
 }

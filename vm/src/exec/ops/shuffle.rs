@@ -4,17 +4,17 @@ use super::prelude::*;
 
 pub(super) const ROWS: &[Instruction] = &[
     op("00", "NOP", &[], |_, _| Ok(())).quick(Quick::Nop),
-    op("01", "SWAP", &[], |vm, _| exchange(vm, 0, 1)).quick(Quick::Swap),
-    op("0", "XCHG0", &[stack_range(4, 2, 15)], |vm, op| exchange(vm, 0, op.index(0))).quick(Quick::Xchg0),
-    op("10", "XCHG", &[S, S], xchg).quick(Quick::Xchg),
-    op("11", "XCHG0", &[S_LONG], |vm, op| exchange(vm, 0, op.index(0))).quick(Quick::Xchg0),
+    op("01", "SWAP", &[], xchg0).implying(1).quick(Quick::Xchg0),
+    op("0", "XCHG0", &[stack_range(4, 2, 15)], xchg0).quick(Quick::Xchg0),
+    op("10", "XCHG", &[S, S], xchg).quick(Quick::AnyXchg),
+    op("11", "XCHG0", &[S_LONG], xchg0).quick(Quick::Xchg0),
     op("1", "XCHG", &[stack_range(0, 1, 1), stack_range(4, 2, 15)], xchg).quick(Quick::Xchg),
-    op("20", "DUP", &[], |vm, _| copy(vm, 0)).quick(Quick::Dup),
-    op("21", "OVER", &[], |vm, _| copy(vm, 1)).quick(Quick::Over),
-    op("2", "PUSH", &[stack_range(4, 2, 15)], |vm, op| copy(vm, op.index(0))).quick(Quick::Push),
-    op("30", "DROP", &[], |vm, _| pop_into(vm, 0)).quick(Quick::Drop),
-    op("31", "NIP", &[], |vm, _| pop_into(vm, 1)).quick(Quick::Nip),
-    op("3", "POP", &[stack_range(4, 2, 15)], |vm, op| pop_into(vm, op.index(0))).quick(Quick::Pop),
+    op("20", "DUP", &[], push).implying(0).quick(Quick::Push),
+    op("21", "OVER", &[], push).implying(1).quick(Quick::Push),
+    op("2", "PUSH", &[stack_range(4, 2, 15)], push).quick(Quick::Push),
+    op("30", "DROP", &[], pop).implying(0).quick(Quick::Drop),
+    op("31", "NIP", &[], pop).implying(1).quick(Quick::Pop),
+    op("3", "POP", &[stack_range(4, 2, 15)], pop).quick(Quick::Pop),
     op("4", "XCHG3", &[S, S, S], xchg3).quick(Quick::Xchg3),
     op("50", "XCHG2", &[S, S], xchg2).quick(Quick::Xchg2),
     op("51", "XCPU", &[S, S], xcpu).quick(Quick::Xcpu),
@@ -29,8 +29,8 @@ pub(super) const ROWS: &[Instruction] = &[
     op("546", "PU2XC", &[S, S_LESS_1, S_LESS_2], pu2xc),
     op("547", "PUSH3", &[S, S, S], |vm, op| copy_each(vm, [op.index(0), op.index(1), op.index(2)])),
     op("55", "BLKSWAP", &[uint_plus(4, 1), uint_plus(4, 1)], |vm, op| swap_blocks(vm, op.index(0), op.index(1))),
-    op("56", "PUSH", &[S_LONG], |vm, op| copy(vm, op.index(0))).quick(Quick::Push),
-    op("57", "POP", &[S_LONG], |vm, op| pop_into(vm, op.index(0))).quick(Quick::Pop),
+    op("56", "PUSH", &[S_LONG], push).quick(Quick::Push),
+    op("57", "POP", &[S_LONG], pop).quick(Quick::Pop),
     op("58", "ROT", &[], |vm, _| swap_blocks(vm, 1, 2)).quick(Quick::Rot),
     op("59", "ROTREV", &[], |vm, _| swap_blocks(vm, 2, 1)).quick(Quick::RotRev),
     op("5A", "2SWAP", &[], |vm, _| swap_blocks(vm, 2, 2)).quick(Quick::Swap2),
@@ -93,9 +93,17 @@ fn copy_each<const N: usize>(vm: &mut Machine, indices: [usize; N]) -> Step {
     indices.into_iter().enumerate().try_for_each(|(pushed, index)| copy(vm, index + pushed))
 }
 
-fn pop_into(vm: &mut Machine, index: usize) -> Step {
-    exchange(vm, 0, index)?;
+fn push(vm: &mut Machine, op: &Op) -> Step {
+    copy(vm, op.index(0))
+}
+
+fn pop(vm: &mut Machine, op: &Op) -> Step {
+    xchg0(vm, op)?;
     vm.stack.pop().map(drop)
+}
+
+fn xchg0(vm: &mut Machine, op: &Op) -> Step {
+    exchange(vm, 0, op.index(0))
 }
 
 fn xchg(vm: &mut Machine, op: &Op) -> Step {
