@@ -83,7 +83,16 @@ impl Builder {
     #[inline(always)]
     pub(super) fn store_parts(&mut self, words: &[u64], offset: usize, count: usize, refs: &[Cell]) -> Stored<'_> {
         self.reserve(count, refs.len())?;
-        pieces(count).for_each(|(at, bits)| self.append(bits::window(words, offset + at) & top_mask(bits), bits));
+        let (start, end) = (self.bit_len(), self.bit_len() + count);
+        // Fill the partial word, copy whole words from there on, and clear what came along past the end.
+        self.words[start / 64] |= bits::window(words, offset) >> (start % 64);
+        let source = offset + 64 - start % 64;
+        let pairs = words[source / 64..].windows(2);
+        for (word, pair) in self.words[start / 64 + 1..=end / 64].iter_mut().zip(pairs) {
+            *word = bits::window(pair, source % 64);
+        }
+        self.words[end / 64] &= top_mask(end % 64);
+        self.bit_len = end as u16;
         for cell in refs {
             self.refs.push(cell.clone());
         }

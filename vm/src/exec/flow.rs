@@ -168,6 +168,10 @@ impl Machine {
     /// Hands control to `target`, whose stack has been dealt with, and on through whatever it leads to.
     #[inline]
     fn transfer(&mut self, target: Continuation) -> Step {
+        if let Some(code) = target.plain_code() {
+            self.enter(code);
+            return Ok(());
+        }
         match self.pass_through(target)? {
             Some(next) => self.transfer_onward(next),
             None => Ok(()),

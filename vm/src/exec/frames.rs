@@ -13,21 +13,20 @@ use crate::value::continuation::Node;
 /// What a return does next. A loop's frame includes the return to the code `after` it.
 #[derive(Clone, Copy)]
 pub(super) enum Frame {
-    Return {
-        after: OpRef,
-    },
-    Repeat {
-        after: OpRef,
-        body: OpRef,
-        count: u32,
-    },
-    /// WHILE; or UNTIL, whose body is its own condition.
-    Test {
-        after: OpRef,
-        body: OpRef,
-        condition: Option<OpRef>,
-        after_condition: bool,
-    },
+    Return { after: OpRef },
+    Repeat { after: OpRef, body: OpRef, count: u32 },
+    Test { after: OpRef, body: OpRef, condition: OpRef, awaits: Awaits },
+}
+
+/// What lets a WHILE or UNTIL loop go on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Awaits {
+    /// The end of WHILE's body.
+    Body,
+    /// A true flag from WHILE's condition.
+    True,
+    /// A false flag from UNTIL's body.
+    False,
 }
 
 /// The continuation that runs from `op` on.
@@ -52,12 +51,12 @@ impl Frame {
             Self::Repeat { body, count, .. } => {
                 Node::Repeat { count: count.into(), body: continuation_at(body), after }.into()
             }
-            Self::Test { body, condition: None, .. } => Node::Until { body: continuation_at(body), after }.into(),
-            Self::Test { body, condition: Some(condition), after_condition, .. } => Node::While {
+            Self::Test { body, awaits: Awaits::False, .. } => Node::Until { body: continuation_at(body), after }.into(),
+            Self::Test { body, condition, awaits, .. } => Node::While {
                 condition: continuation_at(condition),
                 body: continuation_at(body),
                 after,
-                after_condition,
+                after_condition: awaits == Awaits::True,
             }
             .into(),
         }

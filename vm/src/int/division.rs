@@ -80,18 +80,8 @@ impl Dividend {
         let (Some((x_negative, x)), Some((y_negative, y))) = (x.sign_and_magnitude(), y.sign_and_magnitude()) else {
             return Self(Form::NaN);
         };
-        let mut limbs = [0; 2 * LIMBS];
-        for (row, &factor) in y.as_limbs().iter().enumerate() {
-            if factor != 0 {
-                let mut carry = 0;
-                for (column, &limb) in x.as_limbs().iter().enumerate() {
-                    (limbs[row + column], carry) = limb.carrying_mul_add(factor, limbs[row + column], carry);
-                }
-                limbs[row + LIMBS] = carry;
-            }
-        }
-        let [limbs @ .., _] = limbs;
-        Self(Form::Long { negative: x_negative != y_negative, magnitude: Long::from_limbs(limbs) })
+        let magnitude = Long::from_limbs(limbs::multiply(x.as_limbs(), y.as_limbs()));
+        Self(Form::Long { negative: x_negative != y_negative, magnitude })
     }
 
     /// `x * 2^shift`, for a shift of up to 256.
@@ -181,6 +171,23 @@ impl Dividend {
         let divisor = Wide::ONE << shift;
         let low = Wide::from_limbs(std::array::from_fn(|index| magnitude.as_limbs()[index]));
         round((negative, magnitude >> shift), (negative, low & (divisor - Wide::ONE)), divisor, rounding)
+    }
+}
+
+impl Int {
+    /// The quotient and remainder of `x * y / divisor`, rounded down, if none of the three is negative, NaN or a
+    /// divisor of zero. Amounts never are, and this spares them all handling of signs.
+    #[inline(always)]
+    pub(crate) fn multiply_divide_naturals(x: &Self, y: &Self, divisor: &Self) -> Option<(Self, Self)> {
+        if let (Some(x @ 0..), Some(y @ 0..), Some(divisor @ 1..)) = (x.to_i64(), y.to_i64(), divisor.to_i64()) {
+            return Some(divide_short(i128::from(x) * i128::from(y), divisor, Rounding::Floor));
+        }
+        let mut spare = [[0; LIMBS]; 3];
+        let [x_spare, y_spare, divisor_spare] = &mut spare;
+        let product = limbs::multiply(x.natural_limbs(x_spare)?, y.natural_limbs(y_spare)?);
+        let (quotient, remainder) =
+            limbs::divide(&product, divisor.natural_limbs(divisor_spare).filter(|_| !divisor.is_zero())?);
+        Some((Self::from_magnitude(false, &quotient), Self::from_limbs(remainder)))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Long division on 64-bit limbs, lowest first.
+//! Long multiplication and division on 64-bit limbs, lowest first.
 //!
 //! ruint's division works on operands of one size. Ours are a long dividend and a divisor that is usually much shorter,
 //! and a loop unrolled for each divisor length takes half the time.
@@ -22,6 +22,25 @@ fn shift_in(high: u64, low: u64, shift: u32) -> u64 {
 #[inline(always)]
 fn join(high: u64, low: u64) -> u128 {
     u128::from(high) << 64 | u128::from(low)
+}
+
+/// The product of two numbers of up to 257 bits.
+#[inline(always)]
+pub(super) fn multiply(x: &[u64; LIMBS], y: &[u64; LIMBS]) -> [u64; LONG_LIMBS] {
+    let mut product = [0; LONG_LIMBS];
+    for (row, &factor) in y.iter().enumerate() {
+        if factor == 0 {
+            continue;
+        }
+        let mut carry = 0;
+        for (sum, &limb) in product[row..].iter_mut().zip(x) {
+            (*sum, carry) = limb.carrying_mul_add(factor, *sum, carry);
+        }
+        if let Some(top) = product.get_mut(row + LIMBS) {
+            *top = carry;
+        }
+    }
+    product
 }
 
 /// The quotient and the remainder. The divisor is not zero.

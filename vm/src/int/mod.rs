@@ -84,6 +84,16 @@ impl Int {
         }
     }
 
+    /// The limbs of a number that is not negative. A small one is spread into the zeros of `spare`.
+    #[inline(always)]
+    fn natural_limbs<'a>(&'a self, spare: &'a mut [u64; LIMBS]) -> Option<&'a [u64; LIMBS]> {
+        if let Some(wide) = self.0.get::<Shared<Wide>>() {
+            return (!is_negative(wide)).then(|| wide.as_limbs());
+        }
+        spare[0] = self.to_i64()?.try_into().ok()?;
+        Some(spare)
+    }
+
     /// Whether it is negative, and its absolute value, unless this is NaN.
     #[inline(always)]
     fn sign_and_magnitude(&self) -> Option<(bool, Wide)> {
@@ -153,7 +163,7 @@ impl Int {
     }
 
     /// The number in the lowest `count` bits of its two's complement, for a count of up to 256.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn low_bits(&self, count: usize) -> Self {
         let limbs = self.limbs();
         let mask = |limb: usize| !u64::MAX.unbounded_shl(count.saturating_sub(64 * limb) as u32);

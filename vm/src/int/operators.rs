@@ -10,7 +10,7 @@ macro_rules! binary {
         impl $trait for &Int {
             type Output = Int;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: &Int) -> Int {
                 let small: fn(i64, i64) -> Option<i64> = $small;
                 match self.to_i64().zip(other.to_i64()).and_then(|(a, b)| small(a, b)) {

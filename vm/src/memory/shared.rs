@@ -83,7 +83,7 @@ impl<T> Shared<T> {
         self.block().count.is_one().then(|| unsafe { &mut self.0.as_mut().value })
     }
 
-    #[inline(never)]
+    #[inline]
     fn free(&mut self) {
         // SAFETY: `drop` calls this for the last handle only.
         unsafe {

@@ -29,7 +29,7 @@ pub fn push_code(body: &Builder) -> Builder {
 /// Instructions that keep a stack of integers going, or that reach into the control flow around them.
 const COMMON: &str = "PUSHINT PUSHINT PUSH DUP OVER SWAP XCHG XCHG0 XCHG2 XCHG3 XCPU XC2PU PUXC PUSH2 POP NIP DROP 2DROP 2DUP \
     2SWAP ROT ROTREV TUCK BLKDROP2 BLKSWAP ADD SUB MUL DIV MOD INC DEC ADDCONST MULCONST LSHIFT# RSHIFT# MODPOW2# AND OR \
-    XOR NOT LESS LEQ EQUAL NEQ GEQ GREATER EQINT NEQINT LESSINT GTINT MULDIV CONDSEL IFRET IFNOTRET SAMEALTSAVE CALLDICT \
+    XOR NOT LESS LEQ EQUAL NEQ GEQ GREATER EQINT NEQINT LESSINT GTINT MULDIV MULDIVMOD CONDSEL IFRET IFNOTRET SAMEALTSAVE CALLDICT \
     CALLREF IFREF IFNOTREF IFJMPREF IFNOTJMPREF IFREFELSEREF SAVE";
 
 /// Sequences that work on cells and tuples, and leave integers.
@@ -45,6 +45,8 @@ const IDIOMS: &[&str] = &[
     "C8 CA3F C9 D0 C8 CE C9 D0 D20F D749",
     "20 F861 F841",
     "ED40 30",
+    "70 F2F2",
+    "77 01 F2F4",
     "ED44 ED45 ED47 9171 ED67 ED65 ED64 D8",
     "ED44 ED44 ED44 90 ED64 ED64 ED67 D8",
     "C8 8B1A58 CF16 8B08 01 CE C9 D0 20 C700 01 D74A",
@@ -104,7 +106,7 @@ impl Generator {
 
     fn integer(&mut self) -> Value {
         match self.random.u8(..20) {
-            0 => (&Int::from(self.random.i64(..)) << self.random.usize(..100)).into(),
+            0 | 8 => (&Int::from(self.random.i64(..)) << self.random.usize(..200)).into(),
             1 => [i64::MIN, i64::MAX, 1 << 62][self.random.usize(..3)].into(),
             2..8 => 0.into(),
             _ => self.random.i64(-2..40).into(),

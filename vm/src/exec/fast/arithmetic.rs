@@ -1,7 +1,7 @@
 //! Kernels for integers that fit 64 bits, with results that do too.
 
-use super::kernels;
 use super::lane::{Done, Lane};
+use super::{kernels, wide};
 
 #[inline(always)]
 fn unary(lane: &mut Lane, function: impl FnOnce(i64) -> Option<i64>) -> Done {
@@ -28,16 +28,16 @@ fn positive(divisor: i64) -> Option<i64> {
 }
 
 kernels! {
-    Add |lane, _| binary(lane, i64::checked_add);
-    Sub |lane, _| binary(lane, i64::checked_sub);
-    Mul |lane, _| binary(lane, i64::checked_mul);
+    Add |lane, _| binary(lane.or_else::<wide::Add>(), i64::checked_add);
+    Sub |lane, _| binary(lane.or_else::<wide::Sub>(), i64::checked_sub);
+    Mul |lane, _| binary(lane.or_else::<wide::Mul>(), i64::checked_mul);
     Div |lane, _| binary(lane, |x, y| Some(x.div_euclid(positive(y)?)));
     Mod |lane, _| binary(lane, |x, y| Some(x.rem_euclid(positive(y)?)));
-    And |lane, _| binary(lane, |x, y| Some(x & y));
+    And |lane, _| binary(lane.or_else::<wide::And>(), |x, y| Some(x & y));
     Or |lane, _| binary(lane, |x, y| Some(x | y));
     Xor |lane, _| binary(lane, |x, y| Some(x ^ y));
     Less |lane, _| binary(lane, |x, y| flag(x < y));
-    Equal |lane, _| binary(lane, |x, y| flag(x == y));
+    Equal |lane, _| binary(lane.or_else::<wide::Equal>(), |x, y| flag(x == y));
     Leq |lane, _| binary(lane, |x, y| flag(x <= y));
     Greater |lane, _| binary(lane, |x, y| flag(x > y));
     Neq |lane, _| binary(lane, |x, y| flag(x != y));
@@ -45,11 +45,11 @@ kernels! {
     Inc |lane, _| unary(lane, |x| x.checked_add(1));
     Dec |lane, _| unary(lane, |x| x.checked_sub(1));
     Not |lane, _| unary(lane, |x| Some(!x));
-    AddConst |lane, op| unary(lane, |x| x.checked_add(op.number(0)));
+    AddConst |lane, op| unary(lane.or_else::<wide::AddConst>(), |x| x.checked_add(op.number(0)));
     MulConst |lane, op| unary(lane, |x| x.checked_mul(op.number(0)));
     ShiftLeftBy |lane, op| unary(lane, |x| x.checked_mul(positive(1i64.checked_shl(op.index(0) as u32)?)?));
     ShiftRightBy |lane, op| unary(lane, |x| Some(x >> op.index(0).min(63)));
-    LowBits |lane, op| unary(lane, |x| Some(x & (positive(1i64.checked_shl(op.index(0) as u32)?)? - 1)));
+    LowBits |lane, op| unary(lane.or_else::<wide::LowBits>(), |x| Some(x & (positive(1i64.checked_shl(op.index(0) as u32)?)? - 1)));
     EqInt |lane, op| unary(lane, |x| flag(x == op.number(0)));
     LessInt |lane, op| unary(lane, |x| flag(x < op.number(0)));
     GtInt |lane, op| unary(lane, |x| flag(x > op.number(0)));

@@ -4,7 +4,7 @@ use super::data::load;
 use super::kernels;
 use super::lane::{Done, Lane};
 use crate::decode::{Op, OpRef};
-use crate::exec::frames::Frame;
+use crate::exec::frames::{Awaits, Frame};
 
 /// How control passes to a branch.
 const CALL: bool = true;
@@ -53,22 +53,40 @@ fn inline_branch<'a>(lane: &mut Lane<'a>, branch: &'a Op, wanted: bool, call: bo
     when(lane, wanted, |lane| pass_inline(lane, branch, call))
 }
 
+/// A conditional throw that does not happen. Its number is still checked.
+#[inline(always)]
+fn pass_over_throw(lane: &mut Lane, throws_on: bool) -> Done {
+    (pop_flag(lane)? != throws_on && u16::try_from(lane.pop_small()?).is_ok()).then_some(())
+}
+
+/// Drops the newest frame, and goes to the code `after` it.
+#[inline(always)]
+fn leave(lane: &mut Lane, after: OpRef) {
+    lane.vm.frames.pop();
+    lane.jump(after);
+}
+
 #[inline(always)]
 fn ret(lane: &mut Lane) -> Done {
-    let frame = *lane.vm.frames.last()?;
-    let (next, again) = match frame {
-        Frame::Return { after } | Frame::Repeat { after, count: 0, .. } => (after, false),
-        Frame::Repeat { body, .. } => (body, true),
-        Frame::Test { condition: Some(condition), after_condition: false, .. } => (condition, true),
-        Frame::Test { body, condition, .. } if pop_flag(lane)? == condition.is_some() => (body, true),
-        Frame::Test { after, .. } => (after, false),
-    };
-    match lane.vm.frames.last_mut()? {
-        Frame::Repeat { count, .. } if again => *count -= 1,
-        Frame::Test { after_condition, .. } if again => *after_condition = !*after_condition,
-        _ => drop(lane.vm.frames.pop()),
+    match lane.frame_and_flag()? {
+        (&mut (Frame::Return { after } | Frame::Repeat { after, count: 0, .. }), _) => leave(lane, after),
+        (&mut Frame::Repeat { body, ref mut count, .. }, _) => {
+            *count -= 1;
+            lane.jump(body);
+        }
+        (&mut Frame::Test { condition, ref mut awaits, .. }, _) if *awaits == Awaits::Body => {
+            *awaits = Awaits::True;
+            lane.jump(condition);
+        }
+        (&mut Frame::Test { after, body, ref mut awaits, .. }, flag) => {
+            let again = flag? == (*awaits == Awaits::True);
+            if *awaits == Awaits::True {
+                *awaits = Awaits::Body;
+            }
+            lane.pop_small();
+            if again { lane.jump(body) } else { leave(lane, after) }
+        }
     }
-    lane.jump(next);
     Some(())
 }
 
@@ -108,6 +126,8 @@ kernels! {
     IfNotReturn |lane, _| when(lane, false, ret);
     ThrowIf |lane, _| when(lane, true, |_| None);
     ThrowIfNot |lane, _| when(lane, false, |_| None);
+    ThrowAnyIf |lane, _| pass_over_throw(lane, true);
+    ThrowAnyIfNot |lane, _| pass_over_throw(lane, false);
     SetCodepage |_lane, op| (op.number(0) == 0).then_some(());
     Repeat |lane, _| {
         let times = i32::try_from(lane.at(1)?.as_i64()?).ok().filter(|&times| times > 0)?;
@@ -116,11 +136,11 @@ kernels! {
     };
     Until |lane, _| {
         let body = code_at(lane, 0)?;
-        start_loop(lane, 1, body, Frame::Test { after: lane.next(), body, condition: None, after_condition: true })
+        start_loop(lane, 1, body, Frame::Test { after: lane.next(), body, condition: body, awaits: Awaits::False })
     };
     While |lane, _| {
         let (body, condition) = (code_at(lane, 0)?, code_at(lane, 1)?);
-        let frame = Frame::Test { after: lane.next(), body, condition: Some(condition), after_condition: true };
+        let frame = Frame::Test { after: lane.next(), body, condition, awaits: Awaits::True };
         start_loop(lane, 2, condition, frame)
     };
 }

@@ -47,6 +47,8 @@ pub(super) struct Lane<'a> {
     jumped: bool,
     /// The operation whose link a kernel declined for.
     unlinked: Option<&'a Op>,
+    /// What takes the operation if its kernel declines.
+    fallback: Threaded,
 }
 
 /// Fast code for one operation or for several in a row.
@@ -64,6 +66,7 @@ impl<A: Kernel, B: Kernel> Kernel for (A, B) {
 }
 
 /// The code of operations that have a kernel.
+#[inline(never)]
 pub(super) fn threaded<K: Kernel>(vm: &mut Machine, next: OpRef, top: Top, gas: i64, horizon: isize) {
     let mut lane = Lane::new(vm, next, top, gas, horizon);
     if K::attempt(&mut lane) {
@@ -71,7 +74,10 @@ pub(super) fn threaded<K: Kernel>(vm: &mut Machine, next: OpRef, top: Top, gas: 
     }
     match lane.unlinked {
         Some(op) => link_and_retry(lane.vm, lane.next, Top(lane.top), lane.gas, lane.horizon, op),
-        None => lane.pass_to(general),
+        None => {
+            let fallback = lane.fallback;
+            lane.pass_to(fallback);
+        }
     }
 }
 
@@ -121,7 +127,7 @@ pub(in crate::exec) fn empty_cache(vm: &mut Machine) {
 impl<'a> Lane<'a> {
     #[inline(always)]
     fn new(vm: &'a mut Machine, next: OpRef, top: Top, gas: i64, horizon: isize) -> Self {
-        Self { vm, next, top: top.0, gas, horizon, jumped: !cfg!(optimised), unlinked: None }
+        Self { vm, next, top: top.0, gas, horizon, jumped: !cfg!(optimised), unlinked: None, fallback: general }
     }
 
     #[inline(always)]
@@ -173,6 +179,7 @@ impl<'a> Lane<'a> {
     #[inline(always)]
     pub(super) fn attempt(&mut self, kernel: impl FnOnce(&mut Lane<'a>, &'a Op) -> Done) -> bool {
         let before = (self.next, self.top, self.gas, self.horizon);
+        self.fallback = general;
         let op = self.advance();
         let done = kernel(self, op).is_some();
         if !done {
@@ -180,6 +187,13 @@ impl<'a> Lane<'a> {
             (self.next, self.top, self.gas, self.horizon) = before;
         }
         done
+    }
+
+    /// Names a slower kernel for the operation, to try before its handler.
+    #[inline(always)]
+    pub(super) fn or_else<K: Kernel>(&mut self) -> &mut Self {
+        self.fallback = threaded::<K>;
+        self
     }
 
     /// Moves past the next operation.
@@ -227,6 +241,13 @@ impl<'a> Lane<'a> {
         self.jump(target);
     }
 
+    /// The newest frame, and the flag on top of the stack if there is one.
+    #[inline(always)]
+    pub(super) fn frame_and_flag(&mut self) -> Option<(&mut Frame, Option<bool>)> {
+        let flag = self.at(0).and_then(|top| top.as_i64()).map(|flag| flag != 0);
+        Some((self.vm.frames.last_mut()?, flag))
+    }
+
     /// Pays gas beyond the base price.
     #[inline(always)]
     pub(super) fn pay(&mut self, gas: i64) -> Done {
@@ -244,7 +265,11 @@ impl<'a> Lane<'a> {
     fn slot(&self, index: u16) -> Option<*mut Value> {
         let slot = self.top.wrapping_sub(usize::from(index) + 1);
         // The signed difference is right even if the address has wrapped.
-        (slot.addr().wrapping_sub(self.vm.stack.as_ptr().addr()) as isize >= 0).then_some(slot)
+        if (slot.addr().wrapping_sub(self.vm.stack.as_ptr().addr()) as isize) < 0 {
+            return None;
+        }
+        // SAFETY: the slot is inside the buffer. Saying so spares the callers a test for null.
+        Some(unsafe { self.top.sub(usize::from(index) + 1) })
     }
 
     /// Register `s(index)`, for an index from an instruction.

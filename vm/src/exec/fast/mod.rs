@@ -10,6 +10,7 @@ mod lane;
 mod method;
 mod select;
 mod shuffle;
+mod wide;
 
 pub(crate) use lane::{Threaded, general, park};
 pub(super) use lane::{empty_cache, run};

@@ -9,6 +9,7 @@ use super::data::*;
 use super::lane::{Kernel, Threaded, general, threaded};
 use super::method::*;
 use super::shuffle::*;
+use super::wide::{MulDiv, MulDivMod};
 use crate::decode::Op;
 
 /// Declares [`Quick`] from groups of kernels. Each group gets a function that gives the code for one of its members
@@ -46,13 +47,13 @@ quick! {
     /// What takes a flag. A return does at the end of a loop's condition.
     branch: CodeIf CodeIfJump CodeIfNotJump CodeIfElse ThrowIf ThrowIfNot IfReturn IfNotReturn Return;
     /// The other kernels that often follow a stack instruction.
-    common: PushConstant Push Xchg0 Xchg Drop Inc Dec AddConst EqInt NeqInt LessInt GtInt OpenCell LoadUint LoadRef
+    common: PushSmall PushConstant Push Xchg0 Xchg Drop Inc Dec AddConst EqInt NeqInt LessInt GtInt OpenCell LoadUint LoadRef
         LoadCoins LoadAddress CountRefs NewBuilder StoreUint StoreSliceReversed IndexVar CallMethod;
     #[expect(dead_code, reason = "these are never fused")]
     other: Nop Pop Drop2 Rot RotRev Swap2 Tuck Dup2 Push2 Xchg2 Xchg3 Xcpu Xc2pu Puxc Not MulConst ShiftLeftBy
-        ShiftRightBy LowBits PreloadUint CountBits IsEmpty EndSlice StoreRef StoreSlice StoreCoins EndCell Index
+        ShiftRightBy LowBits MulDiv MulDivMod PreloadUint CountBits IsEmpty EndSlice StoreRef StoreSlice StoreCoins EndCell Index
         SetIndexVar GetGlobal PushRegister SaveRegister CodeIfNot CallRef JumpRef IfCallRef IfNotCallRef IfJumpRef
-        IfNotJumpRef SetCodepage Repeat Until While DispatchMethod;
+        IfNotJumpRef ThrowAnyIf ThrowAnyIfNot SetCodepage Repeat Until While DispatchMethod;
     => PushLong PushCode AnyXchg If IfNot IfJump IfNotJump IfElse PushDictionary JumpBySignedKey
 }
 
@@ -63,6 +64,8 @@ impl Quick {
             0xa904 => Self::Div,
             0xa908 => Self::Mod,
             0xa938 => Self::LowBits,
+            0xa984 => Self::MulDiv,
+            0xa98c => Self::MulDivMod,
             _ => Self::None,
         }
     }
@@ -71,6 +74,7 @@ impl Quick {
     #[inline(always)]
     fn refine(self, op: &Op, following: [Self; 2]) -> Self {
         match (self, following) {
+            (Self::PushConstant | Self::PushLong, _) if op.constant.as_i64().is_some() => Self::PushSmall,
             (Self::PushLong, _) if op.constant.as_int().is_some_and(|int| !int.is_nan()) => Self::PushConstant,
             (Self::AnyXchg, _) if 0 < op.index(0) && op.index(0) < op.index(1) => Self::Xchg,
             (Self::PushCode, [Self::If, _]) => Self::CodeIf,
@@ -93,29 +97,34 @@ fn after_shuffle<Lead: Kernel>(next: Quick) -> Option<Threaded> {
 #[inline(always)]
 fn fused(first: Quick, [second, third]: [Quick; 2]) -> Option<Threaded> {
     let triple = match (first, second) {
-        (Quick::Push, Quick::PushConstant) => binary::<(Push, PushConstant)>(third),
+        (Quick::Push, Quick::PushSmall) => binary::<(Push, PushSmall)>(third),
         (Quick::Push, Quick::EqInt) => branch::<(Push, EqInt)>(third),
         (Quick::Push, Quick::NeqInt) => branch::<(Push, NeqInt)>(third),
         (Quick::Push, Quick::LessInt) => branch::<(Push, LessInt)>(third),
         (Quick::Push, Quick::GtInt) => branch::<(Push, GtInt)>(third),
-        (Quick::PushConstant, Quick::Equal) => branch::<(PushConstant, Equal)>(third),
+        (Quick::PushSmall, Quick::Equal) => branch::<(PushSmall, Equal)>(third),
         _ => None,
     };
     triple.or_else(|| match (first, second) {
         (Quick::Push, _) => after_shuffle::<Push>(second),
         (Quick::Xchg0, _) => after_shuffle::<Xchg0>(second),
-        (Quick::PushConstant, _) => after_shuffle::<PushConstant>(second),
+        (Quick::PushSmall, _) => after_shuffle::<PushSmall>(second),
         (Quick::Equal, _) => branch::<Equal>(second),
         (Quick::Less, _) => branch::<Less>(second),
         (Quick::Leq, _) => branch::<Leq>(second),
         (Quick::Greater, _) => branch::<Greater>(second),
         (Quick::EqInt, _) => branch::<EqInt>(second),
+        (Quick::Inc, Quick::Return) => Some(threaded::<(Inc, Return)>),
+        (Quick::Dec, Quick::Return) => Some(threaded::<(Dec, Return)>),
+        (Quick::Add, Quick::Return) => Some(threaded::<(Add, Return)>),
         (Quick::Xcpu, Quick::Equal) => Some(threaded::<(Xcpu, Equal)>),
         (Quick::LoadUint, Quick::LoadUint) => Some(threaded::<(LoadUint, LoadUint)>),
         (Quick::LoadUint, Quick::LoadRef) => Some(threaded::<(LoadUint, LoadRef)>),
         (Quick::OpenCell, Quick::LoadUint) => Some(threaded::<(OpenCell, LoadUint)>),
         (Quick::NewBuilder, Quick::StoreUint) => Some(threaded::<(NewBuilder, StoreUint)>),
         (Quick::StoreUint, Quick::StoreUint) => Some(threaded::<(StoreUint, StoreUint)>),
+        (Quick::PushRegister, Quick::PushRegister) => Some(threaded::<(PushRegister, PushRegister)>),
+        (Quick::SaveRegister, Quick::SaveRegister) => Some(threaded::<(SaveRegister, SaveRegister)>),
         (Quick::PushRegister, Quick::OpenCell) => Some(threaded::<(PushRegister, OpenCell)>),
         (Quick::SetCodepage, Quick::DispatchMethod) => Some(threaded::<(SetCodepage, DispatchMethod)>),
         _ => None,

@@ -2,6 +2,7 @@
 
 use super::kernels;
 use super::lane::{Done, Lane};
+use crate::Value;
 
 /// Declines unless the stack reaches `s(deepest)` and has room for `pushed` more values.
 #[inline(always)]
@@ -25,16 +26,21 @@ fn exchange_pair(lane: &mut Lane, first: usize, last: usize) -> Done {
 kernels! {
     Nop |_lane, _| Some(());
     PushConstant |lane, op| lane.push(|_| Some(op.constant.clone()));
+    PushSmall |lane, op| lane.push(|_| op.constant.as_i64().map(Value::from));
     Push |lane, op| copy(lane, op.index(0));
     Xchg0 |lane, op| lane.exchange(0, op.index(0));
     Xchg |lane, op| lane.exchange(op.index(0), op.index(1));
-    // It declines to free anything, so that it makes no call.
+    // It leaves freeing to `PopAny`, so that it makes no call.
     Pop |lane, op| {
-        lane.at(op.index(0)).filter(|dropped| !dropped.is_last_handle())?;
+        lane.or_else::<PopAny>().at(op.index(0)).filter(|dropped| !dropped.is_last_handle())?;
         lane.exchange(0, op.index(0))?;
         lane.pop().map(|dropped| dropped.release_shared())
     };
-    Drop |lane, _| lane.pop().map(drop);
+    PopAny |lane, op| lane.exchange(0, op.index(0)).and_then(|()| lane.pop()).map(drop);
+    Drop |lane, _| {
+        lane.or_else::<PopAny>().at(0).filter(|dropped| !dropped.is_last_handle())?;
+        lane.pop().map(|dropped| dropped.release_shared())
+    };
     Drop2 |lane, _| {
         fits(lane, 1, 0)?;
         lane.pop().zip(lane.pop()).map(drop)

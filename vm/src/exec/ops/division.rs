@@ -234,15 +234,6 @@ fn by_power_of_two(vm: &mut Machine, form: Form, shift: Option<usize>, dividend:
 fn shift_right(vm: &mut Machine, form: Form, immediate: Option<usize>) -> Step {
     const STRICT_SINCE: u32 = 14;
     let shift = form.shift(vm, 1, immediate, STRICT_SINCE)?;
-    // Rounding down is a plain shift or mask of the two's complement.
-    if let (Some(shift), Rounding::Floor, false) = (shift, form.rounding, form.adds)
-        && let Some(x) = vm.stack.top()?.as_int().filter(|x| !x.is_nan())
-    {
-        let quotient = if form.gives_quotient { x >> shift } else { Int::NAN };
-        let remainder = if form.gives_remainder { x.low_bits(shift) } else { Int::NAN };
-        vm.stack.pop()?;
-        return form.give(vm, (quotient, remainder));
-    }
     let dividend = form.dividend(vm, pop_single)?;
     by_power_of_two(vm, form, shift, &dividend, STRICT_SINCE)
 }
