@@ -79,8 +79,11 @@ impl<T> Shared<T> {
     /// The value, if no other handle sees it.
     #[inline(always)]
     pub(crate) fn get_mut(&mut self) -> Option<&mut T> {
+        if !self.block().count.is_one() {
+            return None;
+        }
         // SAFETY: this is the only handle, and it is borrowed mutably.
-        self.block().count.is_one().then(|| unsafe { &mut self.0.as_mut().value })
+        Some(unsafe { &mut self.0.as_mut().value })
     }
 
     #[inline]

@@ -183,10 +183,8 @@ impl Value {
     #[inline(always)]
     pub(crate) fn wrap<P: Payload>(payload: P) -> Self {
         // SAFETY: a payload is one pointer, and its handle moves into the value.
-        Self {
-            head: P::TAG.head(),
-            payload: unsafe { ptr::from_ref(&*ManuallyDrop::new(payload)).cast::<*mut ()>().read() },
-        }
+        let payload = unsafe { ptr::from_ref(&*ManuallyDrop::new(payload)).cast::<*mut ()>().read() };
+        Self { head: P::TAG.head(), payload }
     }
 
     #[inline(always)]
