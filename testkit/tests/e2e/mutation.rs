@@ -35,6 +35,13 @@ fn gas_fees_and_hashes_kill_nothing() {
 }
 
 #[test]
+fn code_that_an_account_holds_as_a_library_is_mutated() {
+    let project = project("DROP ADD", "\"adds\" { 2 3 2 code add-library <b b> deploy 9 get 5 expect= } test");
+    project.run(&["mutate"]).success().stdout_has("1 mutant: 1 killed");
+    project.run(&["--coverage"]).success().stdout_has("total 2/2 100.0%");
+}
+
+#[test]
 fn a_mutant_that_never_ends_is_killed() {
     let project = project("UNTIL:<{ DEC DUP ISZERO }>", "\"counts down\" { 3 code run 0 expect= } test");
     project.run(&["mutate"]).success().stdout_has("3 mutants: 3 killed");

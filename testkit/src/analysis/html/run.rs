@@ -55,8 +55,7 @@ fn test_section(test: &TestCase, result: Option<&TestResult>, story: Option<&Sto
         Some(TestResult { failure: None, .. }) => ("good", "passed", ""),
         Some(_) => ("bad", "failed", " open"),
     };
-    let gas =
-        story.map(|story| format!("gas {}", story.gas.iter().map(|(.., gas)| gas).sum::<u64>())).unwrap_or_default();
+    let gas = story.map(|story| format!("gas {}", story.total_gas)).unwrap_or_default();
     let mut html = format!("<details{open}><summary><b class=\"{class}\">{status}</b> {}", text(&test.name));
     _ = writeln!(html, " <span class=\"faint\">{gas}</span></summary>");
     let mut part = |heading: &str, content: String| _ = writeln!(html, "<h4>{heading}</h4>\n{content}");

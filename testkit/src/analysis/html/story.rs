@@ -14,6 +14,7 @@ pub(in crate::analysis) struct Story {
     /// Its cascades and other calls, as HTML.
     pub(super) scenes: String,
     pub(super) snapshot: String,
+    pub(super) total_gas: u64,
     /// The contract, the method and the gas of each call.
     pub(super) gas: Vec<(String, String, u64)>,
 }
@@ -35,9 +36,11 @@ impl Story {
         if let more @ 1.. = parts.count() {
             _ = writeln!(scenes, "<p class=\"faint\">({more} more)</p>");
         }
-        let gas = calls.iter().filter_map(|call| {
+        // A treasury's code is not the user's.
+        let gas = calls.iter().filter(|call| names.code_run_by(call).is_some()).filter_map(|call| {
             Some((names.contract_called(call), names.method(call), call.gas.filter(|&gas| gas > 0)?))
         });
-        Self { scenes, snapshot: run.snapshot(), gas: gas.collect() }
+        let total_gas = calls.iter().filter_map(|call| call.gas).sum();
+        Self { scenes, snapshot: run.snapshot(), total_gas, gas: gas.collect() }
     }
 }
