@@ -1,6 +1,6 @@
 //! Reading the source that is being interpreted, a line at a time.
 
-use std::io;
+use std::io::{self, BufRead};
 use std::ops::Range;
 
 use crate::limits::Limit;
@@ -32,6 +32,14 @@ pub(crate) struct Input {
 
 pub(crate) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r')
+}
+
+/// The standard library searches a word at a time. Asking the processor for more would cost a short script more than
+/// it saves.
+fn line_length(mut text: &[u8]) -> usize {
+    let whole = text;
+    let taken = text.skip_until(b'\n').unwrap_or_default();
+    taken - usize::from(whole[..taken].ends_with(b"\n"))
 }
 
 impl Input {
@@ -155,7 +163,7 @@ impl Interpreter {
             return Ok(false);
         }
         let rest = &self.sources[self.input.source as usize].text[start..];
-        let length = memchr::memchr(b'\n', rest).unwrap_or(rest.len());
+        let length = line_length(rest);
         let input = &mut self.input;
         input.cursor = start;
         input.line_end = start + length - usize::from(rest[..length].ends_with(b"\r"));

@@ -6,6 +6,7 @@ mod coverage;
 mod debugging;
 mod failures;
 mod gas;
+mod interpreter;
 mod mutation;
 mod planted;
 mod project;
