@@ -110,9 +110,11 @@ pub(crate) struct Family {
     pub describe: fn(u32) -> (String, String, String),
 }
 
+type ClosureBody = dyn Fn(&mut Interpreter) -> Result<()>;
+
 /// A word made at run time from a closure.
 pub(crate) struct Closure {
     pub effect: &'static str,
     pub help: &'static str,
-    pub run: Box<dyn Fn(&mut Interpreter) -> Result<()>>,
+    pub run: Box<ClosureBody>,
 }
