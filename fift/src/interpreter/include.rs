@@ -25,6 +25,21 @@ impl Interpreter {
         self.include_paths.push(folder.into());
     }
 
+    /// Makes every word that names a file fail from now on. The embedded libraries can still be included.
+    #[doc(hidden)]
+    pub fn withhold_files(&mut self) {
+        self.files_withheld = true;
+    }
+
+    /// The path that a script means by `name`. Every name of a file passes through here.
+    pub(crate) fn path_for(&self, name: &str) -> Result<PathBuf> {
+        if self.files_withheld {
+            Err(format!("this source may not use the file `{name}`").into())
+        } else {
+            Ok(name.into())
+        }
+    }
+
     /// Interprets a library or file as the word `include` does.
     pub fn include(&mut self, name: &str) -> Result<()> {
         let source = self.find_source(name)?;
@@ -99,16 +114,22 @@ impl Interpreter {
             text: Cow::Borrowed(text.as_bytes()),
         });
         let beside = match &self.sources[self.input.source as usize].origin {
+            _ if self.files_withheld
+                && let Some(source) = embedded =>
+            {
+                return Ok(source);
+            }
             Origin::Embedded if let Some(source) = embedded => return Ok(source),
             Origin::File(path) => Some(folder_of(path)),
             Origin::Given if self.input.source != 0 => Some(PathBuf::new()),
             _ => None,
         };
+        let path = self.path_for(name)?;
         let folders: Vec<&PathBuf> = beside.iter().chain(&self.include_paths).collect();
-        match (folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file()), embedded) {
-            (Some(path), _) => self.read_source(&path),
+        match (folders.iter().map(|folder| folder.join(&path)).find(|found| found.is_file()), embedded) {
+            (Some(found), _) => self.read_source(&found),
             (None, Some(source)) => Ok(source),
-            (None, None) if Path::new(name).exists() => self.read_source(Path::new(name)),
+            (None, None) if path.exists() => self.read_source(&path),
             (None, None) => Err(not_found(name, &folders)),
         }
     }

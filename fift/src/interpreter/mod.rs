@@ -65,6 +65,7 @@ pub struct Interpreter {
     /// Every source read so far. The first is empty, and is the input while no other is.
     sources: Vec<Source>,
     include_paths: Vec<PathBuf>,
+    files_withheld: bool,
     /// The block that does nothing.
     pub(crate) nop: Value,
     /// The empty tuple.
@@ -118,6 +119,7 @@ impl Interpreter {
             exit: ExitPoint::None,
             sources: vec![Source { name: String::new(), origin: Origin::Given, text: Vec::new().into() }],
             include_paths: Vec::new(),
+            files_withheld: false,
             nil: Tuple::new().into(),
             nop: Block::from(&words::control::NOP).into(),
             journal: Journal::default(),

@@ -93,7 +93,7 @@ pub(crate) fn argument(f: &Interpreter, number: usize) -> Result<Value> {
 }
 
 pub(crate) fn pop_path(f: &mut Interpreter) -> Result<PathBuf> {
-    f.pop_string().map(PathBuf::from)
+    f.pop_string().and_then(|name| f.path_for(&name))
 }
 
 /// A new file is its owner's alone where the system can say so, because scripts write private keys with this.

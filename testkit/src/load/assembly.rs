@@ -126,6 +126,8 @@ pub(super) fn load(path: &Path, origin: &Origin, options: &Options) -> Result<Co
 pub(super) fn add_listing(listing: &str, origin: &Origin, contract: &mut Contract) {
     let name = listing_name(origin);
     let Ok(mut assembler) = Assembler::new(&Options::default()) else { return };
+    // An artifact is data: loading one must not let the Fift inside it reach the user's files.
+    assembler.fift.withhold_files();
     if assembler.run(listing, |fift| fift.run_source(&name, listing)).is_ok() {
         contract.source_map = assembler.record.borrow().of_code(&contract.code);
         contract.source_map.embed(&name, listing);

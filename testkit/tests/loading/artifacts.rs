@@ -113,3 +113,17 @@ fn files_without_code_say_why() {
     folder.assert_refused("two.fif", "<{ INC }>c <{ DEC }>c", &["2 cells"]);
     folder.assert_refused("typo.fif", "DECLPROC f\nf PROC:<{ INK }>", &["typo.fif:2:11", "unknown word `INK`"]);
 }
+
+#[test]
+fn the_assembly_inside_an_artifact_cannot_reach_files() {
+    let folder = Folder::new();
+    let (written, included) = (folder.path("written.addr"), folder.write("included.fif", "<{ INC }>c"));
+    let code = fift_vm::boc::to_base64(&folder.load("included.fif").unwrap().code);
+    let load = |listing: String| {
+        folder.contract("a.json", serde_json::json!({ "codeBoc": code, "fiftCode": listing }).to_string())
+    };
+    load(format!("\"TonUtil.fif\" include 0 1 \"{}\" save-address", written.display()));
+    assert!(!written.exists());
+    assert!(load(format!("\"{}\" include", included.display())).source_map.is_empty());
+    assert!(!load("\"Asm.fif\" include <{ INC }>c".to_owned()).source_map.is_empty());
+}
