@@ -101,10 +101,14 @@ impl Both {
         Ok(a_key.or(b_key).map(|key| (key, [a_value, b_value])))
     }
 
+    /// Passes over a branch that the two share in one step: it may have exponentially many entries.
     pub fn next_difference(&mut self) -> Result<Option<Row>> {
         loop {
             match self.next()? {
-                Some((_, [a, b])) if a == b => {}
+                Some((key, [a, b])) if a == b => {
+                    let end = self.0[0].dictionary.end_of_shared_branch(&self.0[1].dictionary, &key).map_err(failed)?;
+                    self.0.iter_mut().try_for_each(|cursor| cursor.seek(&end, Up, false))?;
+                }
                 row => return Ok(row),
             }
         }

@@ -83,3 +83,11 @@ fn shared_parts_are_visited_once() {
     assert!(printed.starts_with("400 0 201 x{}\n") && printed.ends_with("<cell output limit reached>\n"));
     assert_eq!(output("\"Lists.fif\" include { 0 { dup pair } 200 times } dup execute swap execute equal? ."), "-1 ");
 }
+
+#[test]
+fn a_dictionary_with_exponentially_many_entries_compares_and_is_not_listed() {
+    let full = "\"TonUtil.fif\" include <b b{00} s, 1 5 u, 3 8 u, b> { <b b{00} s, over ref, swap ref, b> } 32 times";
+    let changes = "dup 7 1 +ccpair -2 2 +ccpair show-cc-diff";
+    assert_eq!(output(&format!("{full} {changes}")), "7 -> 34; 4294967294 -> 35; \n");
+    assert_eq!(limited().run_source("test.fif", &format!("{full} .cc")).unwrap_err().kind(), ErrorKind::Limit);
+}

@@ -5,6 +5,7 @@ use fift_vm::{Builder, Int, Slice, Value};
 
 use super::coins::{self, COINS_LENGTH_BITS, EXTRA_LENGTH_BITS};
 use super::{natural, unreadable};
+use crate::limits::Limit;
 use crate::words::arithmetic::checked;
 use crate::words::builders::store_maybe_ref;
 use crate::words::dictionaries::{failed, int_key};
@@ -30,14 +31,15 @@ pub(super) static WORDS: &[Word] = &[
         give(f, set(collection, &currency, &amount)?)
     }),
     Word::new("cc+", "D D' -- D''", "Adds two collections.", |f| {
-        let (added, mut sum) = (entries(pop(f)?)?, pop(f)?);
+        let (added, mut sum) = (pop_entries(f)?, pop(f)?);
         for (currency, amount) in added {
             sum = increase(sum, &currency, &amount)?;
+            f.check_deadline()?;
         }
         give(f, sum)
     }),
     Word::new("cc>list", "D -- l", "The list of pairs of a currency and its amount.", |f| {
-        let pairs = entries(pop(f)?)?.into_iter().map(|(currency, amount)| value::pair(currency.into(), amount.into()));
+        let pairs = pop_entries(f)?.into_iter().map(|(currency, amount)| value::pair(currency.into(), amount.into()));
         f.give(value::list(pairs))
     }),
     Word::new("list>cc", "l -- D", "The collection of such a list.", |f| {
@@ -112,10 +114,13 @@ fn add_top(f: &mut Interpreter) -> Result<()> {
     give(f, add(collection, &currency, &amount)?)
 }
 
-fn entries(collection: Dict) -> Result<Vec<(Int, Int)>> {
-    let (mut cursor, mut entries) = (Cursor::new(collection, Direction::Up, true)?, Vec::new());
+/// A few cells can hold billions of entries, so the list is bounded as a tuple is.
+fn pop_entries(f: &mut Interpreter) -> Result<Vec<(Int, Int)>> {
+    let (mut cursor, mut entries) = (Cursor::new(pop(f)?, Direction::Up, true)?, Vec::new());
     while let Some((key, value)) = cursor.next()? {
         entries.push((key.to_int(true), amount_in(value)?));
+        f.limits.check(Limit::Tuple, entries.len())?;
+        f.check_deadline()?;
     }
     Ok(entries)
 }
@@ -125,7 +130,7 @@ fn print(f: &mut Interpreter, text: fn(&mut Interpreter) -> Result<String>, end:
 }
 
 fn terms(f: &mut Interpreter) -> Result<String> {
-    Ok(entries(pop(f)?)?.iter().map(|(currency, amount)| format!("+{amount}*${currency}")).collect())
+    Ok(pop_entries(f)?.iter().map(|(currency, amount)| format!("+{amount}*${currency}")).collect())
 }
 
 fn without_first_plus(terms: &str) -> String {
@@ -147,6 +152,7 @@ fn show_difference(f: &mut Interpreter) -> Result<()> {
     let shown = |value: Option<Slice>| value.map_or(Ok("(null)".to_owned()), |v| amount_in(v).map(|x| x.to_string()));
     while let Some((key, [before, after])) = both.next_difference()? {
         f.print(format!("{} -> {}{}; ", key.to_int(false), shown(before)?, shown(after)?))?;
+        f.check_deadline()?;
     }
     f.print("\n")
 }

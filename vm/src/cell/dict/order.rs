@@ -99,6 +99,27 @@ impl Dict {
         self.extreme_below(&branch, path, direction.reversed(), signed, meter)
     }
 
+    /// The greatest key of the largest branch that holds `key` and is the same cell in both dictionaries; `key` itself if
+    /// there is none. Both must have the key.
+    pub fn end_of_shared_branch(&self, other: &Self, key: &Key) -> Result<Key, Exception> {
+        let (Some(ours), Some(theirs)) = (self.root(), other.root()) else { return Ok(key.clone()) };
+        // A branch of each dictionary on the way to the key, with the bit at which it starts.
+        let mut branches = [(0, ours.clone()), (0, theirs.clone())];
+        while branches[0] != branches[1] {
+            let behind = usize::from(branches[1].0 < branches[0].0);
+            let (at, cell) = &mut branches[behind];
+            let node = Node::load_fixed(cell, self.key_bits - *at, &mut Free)?;
+            let fork = *at + node.label_len;
+            if fork == self.key_bits {
+                return Ok(key.clone());
+            }
+            (*at, *cell) = (fork + 1, node.child(key.bit(fork)).clone());
+        }
+        let mut end = key.prefix(branches[0].0);
+        end.extend(self.key_bits - end.bit_len(), |_| u64::MAX);
+        Ok(end)
+    }
+
     /// The entries by rising unsigned keys, free of gas.
     pub fn iter(&self) -> Iter {
         self.iter_ordered(Direction::Up, false)
