@@ -45,7 +45,7 @@ fn from_utf16(raw: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, [u8]> {
     Cow::Owned(text.into_bytes())
 }
 
-/// Finds the first character that word processors put in place of an ASCII one: its byte offset and a description
+/// Finds the first character that pasting from a document or a terminal brings along: its byte offset and a description
 /// that ends with the remedy.
 pub fn confusable(text: &str) -> Option<(usize, String)> {
     text.char_indices().find_map(|(offset, found)| {
@@ -57,6 +57,7 @@ pub fn confusable(text: &str) -> Option<(usize, String)> {
             '\u{2000}'..='\u{200A}' | '\u{3000}' => ("a typographic space", "write an ordinary space"),
             '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{AD}' => ("an invisible character", "delete it"),
             '\u{FB00}'..='\u{FB04}' => ("a ligature", "write its letters one by one"),
+            '\u{1B}' => ("a terminal's colour code", "delete it"),
             _ => return None,
         };
         Some((offset, format!("{kind} (U+{:04X}); {remedy}", u32::from(found))))

@@ -34,6 +34,7 @@ pub(super) fn parse(path: &Path, text: &str) -> Result<Json, Error> {
             _ if error.is_eof() => "; the file may be cut off".to_owned(),
             _ if line.starts_with("<<<<<<<") => "; it has merge-conflict marks".to_owned(),
             _ if line.trim_start().starts_with("//") => "; JSON has no comments".to_owned(),
+            _ if line.starts_with("```") => "; remove the Markdown fence around it".to_owned(),
             Some((0, what)) => format!(": found {what}"),
             _ => String::new(),
         };
