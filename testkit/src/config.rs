@@ -200,7 +200,8 @@ impl fmt::Display for Percent {
 impl Settings {
     /// The configuration file that governs `folder`.
     pub(crate) fn locate(folder: &Path) -> Option<PathBuf> {
-        let folder = folder.canonicalize().ok()?;
+        // The standard form of a Windows path starts with `\\?\`, and so never lies below the current folder.
+        let folder = dunce::canonicalize(folder).ok()?;
         folder.ancestors().map(|folder| folder.join(FILE_NAME)).find(|path| path.exists())
     }
 

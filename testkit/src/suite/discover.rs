@@ -1,7 +1,7 @@
 //! Finds test files, and the configuration of each.
 
 use std::collections::{BTreeSet, HashMap};
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf, is_separator};
 use std::sync::Arc;
 
 use ignore::{DirEntry, WalkBuilder};
@@ -73,7 +73,8 @@ struct Found {
 impl Found {
     /// Takes `path` if it is a file of Fift or a folder with tests. Any other word is a filter.
     fn add_target(&mut self, path: &Path) -> Result<bool> {
-        let looks_like_path = path.components().count() > 1 || path.to_string_lossy().ends_with(['/', '.']);
+        let looks_like_path =
+            path.components().count() > 1 || path.to_string_lossy().ends_with(['/', MAIN_SEPARATOR, '.']);
         if path.is_dir() {
             return Ok(self.search(path) > 0 || looks_like_path);
         }
@@ -123,8 +124,8 @@ impl Found {
         for filter in filters {
             let path = select::split_name(filter).map_or(filter.as_str(), |(path, _)| path);
             let is_path = path.ends_with(TEST_SUFFIX)
-                || ["./", "../"].iter().any(|start| path.starts_with(start))
-                || path.ends_with('/')
+                || path.split_once(is_separator).is_some_and(|(first, _)| matches!(first, "." | ".."))
+                || path.ends_with(is_separator)
                 || Path::new(path).is_absolute();
             if is_path && !self.tests.iter().any(|test| files::display(test).contains(path)) {
                 return Err(Error::Invalid(format!("{path}: no such test file or folder")));
