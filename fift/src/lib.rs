@@ -16,7 +16,6 @@ mod error;
 mod interpreter;
 mod library;
 mod limits;
-mod memory;
 mod number;
 mod output;
 #[doc(hidden)]
@@ -36,8 +35,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use interpreter::Lines;
 pub use interpreter::{Checkpoint, Interpreter};
 pub use limits::Limits;
-#[doc(hidden)]
-pub use memory::CountingAllocator;
 pub use source::{Location, Position};
 pub use value::Variable;
 pub use word::Word;

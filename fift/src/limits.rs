@@ -1,5 +1,7 @@
 //! Bounds that turn a runaway script into an error.
 
+use fift_vm::CountingAllocator;
+
 use crate::{Error, ErrorKind, Result};
 
 /// How far a script may go before it is stopped. The defaults are far above real use.
@@ -74,7 +76,13 @@ impl Limits {
 
     #[inline]
     pub(crate) fn check_memory(&self) -> Result<()> {
-        self.check(Limit::Memory, crate::memory::held())
+        self.check(Limit::Memory, CountingAllocator::held())
+    }
+
+    /// The error for a run of the machine that was cut short by the limit on memory.
+    #[doc(hidden)]
+    pub fn out_of_memory(&self) -> Error {
+        exceeded(Limit::Memory, self.memory)
     }
 }
 

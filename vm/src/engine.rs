@@ -14,6 +14,12 @@ impl Engine {
         Self(Box::new(Machine::new()))
     }
 
+    /// Cuts a run short once its thread holds more than this, as [`CountingAllocator`](crate::CountingAllocator) counts.
+    #[doc(hidden)]
+    pub fn set_memory_limit(&mut self, bytes: usize) {
+        self.0.memory_limit = bytes;
+    }
+
     /// Runs to the end, on the fast path.
     pub fn run(&mut self, run: Run) -> Outcome {
         self.0.execute(run, None)

@@ -66,4 +66,4 @@ pub use paused::{PauseError, Paused, Progress};
 pub use run::{Code, Committed, Fault, Outcome, Run};
 pub use value::{Continuation, Tuple, Value, View};
 #[doc(hidden)]
-pub use {run::IndexedAccount, value::Absent};
+pub use {memory::CountingAllocator, run::IndexedAccount, value::Absent};

@@ -172,6 +172,9 @@ pub struct Outcome {
     pub debug_output: String,
     /// Whether the deadline cut the run short. It then ends as if out of gas.
     pub timed_out: bool,
+    /// Whether it was the engine's limit on memory, and not the deadline, that set `timed_out`.
+    #[doc(hidden)]
+    pub out_of_memory: bool,
 }
 
 impl Outcome {

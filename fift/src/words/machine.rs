@@ -113,6 +113,9 @@ fn run(f: &mut Interpreter, flags: usize) -> Result<()> {
         Some(hook) => hook(run)?,
         None => f.host::<Engine>().run(run),
     };
+    if outcome.out_of_memory {
+        return Err(f.limits.out_of_memory());
+    }
     if outcome.timed_out {
         return Err(Error::of_kind(ErrorKind::Timeout, "the time limit passed while the machine was running"));
     }

@@ -2,7 +2,7 @@
 
 /// Lets the limit named `memory` stop a test before the system runs out.
 #[global_allocator]
-static ALLOCATOR: fift_lang::CountingAllocator = fift_lang::CountingAllocator;
+static ALLOCATOR: fift_vm::CountingAllocator = fift_vm::CountingAllocator;
 
 fn main() -> std::process::ExitCode {
     cargo_fift_test::main()

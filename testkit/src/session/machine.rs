@@ -40,6 +40,7 @@ pub(crate) struct Machine {
     pub output: Output,
     replay: Option<Replay>,
     gas_used: u64,
+    out_of_memory: bool,
     deadline: Option<Instant>,
 }
 
@@ -67,6 +68,7 @@ impl Machine {
             output,
             replay: None,
             gas_used: 0,
+            out_of_memory: false,
             deadline: None,
         }
     }
@@ -80,6 +82,7 @@ impl Machine {
         run.dialect = self.settings.dialect;
         run.deadline = self.deadline;
         run.debug = true;
+        self.engine.borrow_mut().set_memory_limit(self.settings.limits.of_interpreter().memory);
 
         let kept = self.substitute.is_none().then(|| run.clone());
         let outcome = match (&mut self.substitute, &self.probe) {
@@ -94,6 +97,7 @@ impl Machine {
             }
         };
         self.gas_used = self.gas_used.saturating_add(outcome.gas_used);
+        self.out_of_memory |= outcome.out_of_memory;
         self.output.add(&outcome.debug_output);
         self.replay = kept.filter(|_| (self.replays_all || !outcome.is_success()) && !outcome.timed_out).map(|run| {
             let Outcome { missing_library, gas_limit, accepted, .. } = outcome;
@@ -116,7 +120,7 @@ impl Machine {
 
     /// Gives a new test its gas and time. Returns its deadline.
     pub(crate) fn start_test(&mut self) -> Option<Instant> {
-        (self.gas_used, self.replay) = (0, None);
+        (self.gas_used, self.out_of_memory, self.replay) = (0, false, None);
         self.deadline = Instant::now().checked_add(self.settings.limits.time.0);
         self.deadline
     }
@@ -137,7 +141,10 @@ impl Machine {
         self.deadline
     }
 
-    pub(super) fn check_limits(&self) -> Result<()> {
+    pub(super) fn check_limits(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.out_of_memory) {
+            return Err(self.settings.limits.of_interpreter().out_of_memory());
+        }
         let limit = self.settings.limits.test_gas;
         if self.gas_used > limit {
             let error = Error::of_kind(ErrorKind::Limit, format!("the test has used more than {limit} gas"));

@@ -54,6 +54,8 @@ fn past_a_limit_one_test_fails() {
         ("depth = 1000", "{ dup execute 1 } dup execute", "more than 1000 calls"),
         ("string = 1000", "\"a\" { dup $+ 0 } until", "longer than 1000 bytes"),
         ("memory = 20_000_000", "null { 1 swap cons 0 } until", "more than 20000000 bytes"),
+        ("memory = 20_000_000", "<{ ONE AGAIN:<{ 15 0 BLKPUSH }> }>c run", "more than 20000000 bytes"),
+        ("memory = 20_000_000", "<{ NULL AGAIN:<{ SINGLE DUP c7 POP }> }>s runvmcode", "more than 20000000 bytes"),
         ("output = 1000", "{ .\"again\" 0 } until", "longer than 1000 bytes"),
     ] {
         let project = Project::with_tests(&format!("\"runaway\" {{ {body} }} test \"next\" {{ <{{ }}>c run }} test"));

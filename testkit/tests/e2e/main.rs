@@ -11,6 +11,7 @@ mod mutation;
 mod planted;
 mod project;
 mod properties;
+mod runaway;
 mod running;
 mod snapshots;
 mod tutorial;

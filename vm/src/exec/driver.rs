@@ -6,21 +6,23 @@ use super::fast;
 use super::observer::{Observer, State};
 use super::{Machine, Step};
 use crate::decode::Op;
-use crate::{Exception, Fault};
+use crate::{CountingAllocator, Exception, Fault};
 
 /// The clock is read once in this many rounds of the loop.
 const ROUNDS_PER_CLOCK_CHECK: u32 = 16;
 
 impl Machine {
     /// Runs until the outermost machine ends, or an observed one has taken `pause_at` steps. True if the deadline
-    /// ended it.
+    /// or the limit on memory ended it.
     pub(super) fn drive(&mut self, mut observer: Option<&mut dyn Observer>, pause_at: Option<u64>) -> bool {
         let mut rounds = 0u32;
         loop {
             while self.exit.is_none() {
                 rounds = rounds.wrapping_add(1);
-                if rounds.is_multiple_of(ROUNDS_PER_CLOCK_CHECK)
-                    && self.deadline.is_some_and(|end| Instant::now() >= end)
+                self.out_of_memory = CountingAllocator::held() > self.memory_limit;
+                if self.out_of_memory
+                    || rounds.is_multiple_of(ROUNDS_PER_CLOCK_CHECK)
+                        && self.deadline.is_some_and(|end| Instant::now() >= end)
                 {
                     self.abandon();
                     return true;

@@ -19,6 +19,8 @@ use crate::{Cell, Committed, Continuation, Exception, Fault, Outcome, Run, Slice
 
 /// The exit code of c3 when the code is not its own selector.
 const NO_SELECTOR: i32 = 11;
+/// A run gathers some bytes for each unit of gas at most, so below this it cannot leave much behind.
+const MAX_GAS_TO_KEEP_BUFFERS: u64 = 1 << 22;
 
 /// The control registers.
 #[derive(Clone)]
@@ -83,6 +85,8 @@ pub(crate) struct Machine {
     pub ignore_signatures: bool,
     pub(super) max_data_depth: u16,
     pub(super) deadline: Option<Instant>,
+    pub memory_limit: usize,
+    pub(super) out_of_memory: bool,
 
     /// Whether a run has begun whose values have not been let go.
     in_use: bool,
@@ -120,6 +124,8 @@ impl Machine {
             ignore_signatures: false,
             max_data_depth: 0,
             deadline: None,
+            memory_limit: usize::MAX,
+            out_of_memory: false,
             in_use: false,
             cache,
             methods: MethodMemo::new(),
@@ -177,9 +183,21 @@ impl Machine {
             missing_library: self.libraries.missing,
             debug_output: self.debug.take().unwrap_or_default(),
             timed_out,
+            out_of_memory: self.out_of_memory,
         };
         self.release();
+        if timed_out || outcome.gas_used > MAX_GAS_TO_KEEP_BUFFERS {
+            self.give_back_memory();
+        }
         outcome
+    }
+
+    /// Frees the buffers and registers that a runaway has filled, so that they do not count against later runs.
+    #[cold]
+    fn give_back_memory(&mut self) {
+        (self.stack, self.frames, self.parents) = (Stack::new(), Vec::new(), Vec::new());
+        self.registers = Registers::new(None, self.empty_cell.clone(), self.empty_cell.clone(), Tuple::new());
+        (self.loaded, self.out_of_memory) = (LoadedCells::new(), false);
     }
 
     /// Lets go of what a run has gathered.

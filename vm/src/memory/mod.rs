@@ -2,9 +2,11 @@
 
 #![allow(unsafe_code)]
 
+mod counting;
 pub(crate) mod pool;
 mod shared;
 
+pub use counting::CountingAllocator;
 pub(crate) use shared::{Count, Shared};
 
 /// A hasher for keys that write one well-mixed word, such as a cell's fingerprint.

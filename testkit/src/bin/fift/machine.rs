@@ -10,13 +10,14 @@ use crate::streams::Console;
 /// The least `-v` that traces instructions.
 const TRACE_VERBOSITY: u32 = 3;
 
-pub fn hook(console: Console, verbosity: u32) -> impl Fn(Run) -> Result<Outcome> {
+pub fn hook(console: Console, verbosity: u32, memory_limit: usize) -> impl Fn(Run) -> Result<Outcome> {
     let engine = LazyCell::new(|| RefCell::new(Engine::new()));
     move |mut run| {
         run.debug = verbosity > 0;
         let tracing = verbosity >= TRACE_VERBOSITY;
         let mut trace = |state: &State<'_>| console.say(&format!("execute {}\n", state.instruction()));
         let mut engine = engine.borrow_mut();
+        engine.set_memory_limit(memory_limit);
         let outcome = if tracing { engine.run_observed(run, &mut trace) } else { engine.run(run) };
         if !outcome.debug_output.is_empty() {
             console.say(&outcome.debug_output);

@@ -9,7 +9,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use fift_lang::{CountingAllocator, Error, ErrorKind, Interpreter, Lines, Result};
+use fift_lang::{Error, ErrorKind, Interpreter, Lines, Result};
+use fift_vm::CountingAllocator;
 
 use options::{Options, Request, USAGE};
 use streams::{Console, StandardInput};
@@ -39,7 +40,7 @@ fn run(options: &Options) -> u8 {
     let console = Console::new();
     let mut fift = Interpreter::bare();
     fift.set_output(Box::new(console.clone()));
-    fift.set_vm_hook(machine::hook(console.clone(), options.verbosity));
+    fift.set_vm_hook(machine::hook(console.clone(), options.verbosity, options.limits.memory));
     *fift.limits_mut() = options.limits;
     options.include_paths.iter().for_each(|folder| fift.add_include_path(folder));
 

@@ -1,13 +1,16 @@
 //! `tvm batch`: one JSON request a line in, one JSON reply a line out.
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::process::ExitCode;
 
 use fift_vm::isa::LATEST_VERSION;
 use fift_vm::{Engine, Outcome, PauseError, Paused, Progress, Run, State};
 
-use crate::Error;
 use crate::json::{self, Request};
+use crate::{Error, memory};
+
+/// Parsed JSON can take many times the room of its text.
+const MAX_REQUEST_BYTES: usize = 64 << 20;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,6 +20,8 @@ pub struct Args {
     /// How to run each request. The replies are the same
     #[arg(long, value_enum, default_value_t = Path::Fast)]
     path: Path,
+    #[command(flatten)]
+    memory: memory::Limit,
 }
 
 /// The ways to reach an outcome, for checking them against each other.
@@ -48,21 +53,25 @@ impl Path {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode, Error> {
-    let mut engine = Engine::new();
-    let mut output = io::stdout().lock();
-    for line in io::stdin().lock().split(b'\n') {
-        let line = line?;
-        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
-        if line.is_empty() {
-            continue;
+    let mut engine = args.memory.engine();
+    let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
+    let mut reply = |result: Result<String, String>| {
+        let text = result.unwrap_or_else(|why| serde_json::json!({ "error": why }).to_string());
+        output.write_all((text + "\n").as_bytes()).and_then(|()| output.flush())
+    };
+    let mut line = Vec::new();
+    while input.by_ref().take(MAX_REQUEST_BYTES as u64).read_until(b'\n', &mut line)? > 0 {
+        let request = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
+        if line.len() == MAX_REQUEST_BYTES && !line.ends_with(b"\n") {
+            reply(Err(format!("the request is longer than {} MiB", MAX_REQUEST_BYTES >> 20)))?;
+            input.skip_until(b'\n')?;
+        } else if !request.is_empty() {
+            if args.cold {
+                engine = args.memory.engine();
+            }
+            reply(serve(&mut engine, args.path, request))?;
         }
-        if args.cold {
-            engine = Engine::new();
-        }
-        let reply =
-            serve(&mut engine, args.path, line).unwrap_or_else(|why| serde_json::json!({ "error": why }).to_string());
-        output.write_all((reply + "\n").as_bytes())?;
-        output.flush()?;
+        line.clear();
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -90,7 +99,9 @@ fn serve_run(engine: &mut Engine, path: Path, request: &Request) -> Result<Strin
     request.fill(&mut run.ignore_signatures, "ignore_signatures", json::flag)?;
     request.fill(&mut run.debug, "debug", json::flag)?;
     run.gas_max = request.optional("gas_max", json::number)?;
-    json::outcome(&repeated(request, || path.run(engine, run.clone()))?.map_err(|error| error.to_string())?)
+    let outcome = repeated(request, || path.run(engine, run.clone()))?.map_err(|error| error.to_string())?;
+    memory::check(&outcome)?;
+    json::outcome(&outcome)
 }
 
 /// Does the work as often as the request's `repeat` says, dropping each result before the next, and gives the last.

@@ -6,12 +6,13 @@ mod boc;
 mod disasm;
 mod files;
 mod json;
+mod memory;
 mod progress;
 mod resume;
 mod run;
 mod transact;
 
-use std::io;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -47,7 +48,8 @@ fn main() -> ExitCode {
         if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
-        eprintln!("error: {error}");
+        // If nobody is reading, the status stands all the same.
+        _ = writeln!(io::stderr(), "error: {error}");
         ExitCode::from(2)
     })
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use cargo_fift_test::load::Contract;
-use fift_vm::{Engine, Fault, Observer, Outcome, Paused, Progress, Slice, State, Value, boc, isa, serialize};
+use fift_vm::{Fault, Observer, Outcome, Paused, Progress, Slice, State, Value, boc, isa, serialize};
 
-use crate::{Error, files, json};
+use crate::{Error, files, json, memory};
 
 /// How many values a line of a trace shows, and how much of each.
 const TRACED_VALUES: usize = 8;
@@ -31,25 +31,28 @@ pub struct Options {
     /// Write the stopped run to this file, for `tvm resume`
     #[arg(long, value_name = "FILE", requires = "steps")]
     save: Option<PathBuf>,
+    #[command(flatten)]
+    memory: memory::Limit,
 }
 
 impl Options {
     /// The status is 1 if the run ends in failure. `contract` gives names and source lines.
-    pub fn advance(&self, engine: &mut Engine, from: &Paused, contract: Option<&Contract>) -> Result<ExitCode, Error> {
+    pub fn advance(&self, from: &Paused, contract: Option<&Contract>) -> Result<ExitCode, Error> {
         let pause_at = self.steps.map(|steps| from.steps().saturating_add(steps));
         let out: Box<dyn Write> = if self.json { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
         let mut trace = Trace { out: Ok(BufWriter::new(out)), contract };
         if self.trace {
             trace.line(|| format!("{:>9}  {:<24}  stack before", "gas", "instruction"));
         }
-        let progress = engine.resume(from, pause_at, self.trace.then_some(&mut trace as _));
+        let progress = self.memory.engine().resume(from, pause_at, self.trace.then_some(&mut trace as _));
         trace.out?.flush()?;
 
         let (report, stack, status) = match &progress {
             Progress::Ended(outcome) => {
+                memory::check(outcome)?;
                 let report = if self.json { json::outcome(outcome)? + "\n" } else { ending(outcome, from, contract) };
                 if let Some(path) = &self.save {
-                    eprintln!("note: the run has ended, so {} is not written", path.display());
+                    writeln!(io::stderr(), "note: the run has ended, so {} is not written", path.display())?;
                 }
                 (report, &outcome.stack[..], u8::from(!outcome.is_success()))
             }

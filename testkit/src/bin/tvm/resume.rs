@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use fift_vm::{Engine, Paused};
+use fift_vm::Paused;
 
 use crate::{Error, progress};
 
@@ -19,5 +19,5 @@ pub fn run(args: &Args) -> Result<ExitCode, Error> {
     let name = args.file.display();
     let bytes = std::fs::read(&args.file).map_err(|error| format!("cannot read {name}: {error}"))?;
     let paused = Paused::from_bytes(&bytes).map_err(|error| format!("{name}: {error}"))?;
-    args.progress.advance(&mut Engine::new(), &paused, None)
+    args.progress.advance(&paused, None)
 }

@@ -118,7 +118,5 @@ pub fn run(args: &Args) -> Result<ExitCode, Error> {
     let data = args.data.as_deref().map(arguments::bag).transpose()?.unwrap_or_default();
     let mut run = args.context.prepare(contract.code.clone(), data)?;
     run.stack = args.initial_stack(&contract.names)?;
-    let mut engine = Engine::new();
-    let start = engine.start(run);
-    args.progress.advance(&mut engine, &start, Some(&contract))
+    args.progress.advance(&Engine::new().start(run), Some(&contract))
 }

@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 
 use crate::batch::repeated;
 use crate::json::{self, Request};
+use crate::memory;
 
 pub fn serve(engine: &mut Engine, request: &Request) -> Result<String, String> {
     let config = match request.optional("config", json::cell)? {
@@ -21,9 +22,17 @@ pub fn serve(engine: &mut Engine, request: &Request) -> Result<String, String> {
         _ => return Err("one of message and tick_tock is required, and only one".into()),
     };
 
-    let result = repeated(request, || {
-        execute(&config, &block, &Account::parse(&account, Some(address))?, input, &mut |run| engine.run(run))
-    })?;
+    let mut out_of_memory = false;
+    let mut machine = |run| {
+        let outcome = engine.run(run);
+        out_of_memory |= outcome.out_of_memory;
+        outcome
+    };
+    let result =
+        repeated(request, || execute(&config, &block, &Account::parse(&account, Some(address))?, input, &mut machine))?;
+    if out_of_memory {
+        return Err(memory::EXCEEDED.into());
+    }
     let reply = match result.and_then(|transaction| Ok((transaction.account.to_cell()?, transaction.cell))) {
         Ok((account, cell)) => json!({ "transaction": boc::to_base64(&cell), "account": boc::to_base64(&account) }),
         Err(Error::Rejected(why)) => json!({ "rejected": true, "exit": why.exit_code(), "why": why.to_string() }),
