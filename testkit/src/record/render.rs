@@ -39,7 +39,7 @@ impl Record {
         }
         if let Some(rest) = &self.rest {
             let (calls, gas, fees, hash) = (rest.calls, rest.gas, ton(rest.fees), rest.behaviour.clone().finalize());
-            _ = writeln!(writer.out, "... {calls} more calls: gas {gas}, fees {fees}, hash {hash:x}");
+            _ = writeln!(writer.out, "... {calls} more calls: gas {gas}, fees {fees}, hash {}", hex::encode(hash));
         }
         writer.stack("", "final stack", final_stack);
         writer.out.pop();

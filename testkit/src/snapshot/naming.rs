@@ -46,7 +46,7 @@ pub(crate) fn safe_name(text: &str) -> String {
     let readable = readable[..readable.floor_char_boundary(MAX_PART_BYTES)].trim_end_matches('-');
     let hash = Sha256::digest(text);
     // No plain name holds two dashes in a row.
-    format!("{readable}--{}", &format!("{hash:x}")[..10])
+    format!("{readable}--{}", hex::encode(&hash[..5]))
 }
 
 #[cfg(test)]

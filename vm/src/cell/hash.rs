@@ -1,7 +1,5 @@
 //! Cell hashes, computed when first asked for.
 
-use sha2::digest::generic_array::GenericArray;
-
 use super::{Cell, Hash};
 
 /// The bytes that a cell's hash is taken over, with room for SHA-256's padding.
@@ -58,9 +56,7 @@ impl Preimage {
         self.bytes[self.len] = 0x80;
         self.bytes[end - 8..end].copy_from_slice(&(8 * self.len as u64).to_be_bytes());
         let mut state = SHA256_START;
-        for block in self.bytes[..end].as_chunks::<BLOCK>().0 {
-            sha2::compress256(&mut state, std::slice::from_ref(GenericArray::from_slice(block)));
-        }
+        sha2::block_api::compress256(&mut state, self.bytes[..end].as_chunks().0);
         let mut hash = [0; 32];
         for (chunk, word) in hash.as_chunks_mut().0.iter_mut().zip(state) {
             *chunk = word.to_be_bytes();

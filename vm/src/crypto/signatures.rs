@@ -1,10 +1,10 @@
 //! Ed25519, P-256 and secp256k1.
 
 use ed25519_dalek::Verifier;
-use k256::elliptic_curve::bigint::{CheckedAdd, Encoding};
-use k256::elliptic_curve::ops::{LinearCombination, MulByGenerator, Reduce};
+use k256::elliptic_curve::bigint::CheckedAdd;
+use k256::elliptic_curve::ops::{LinearCombination, Reduce};
 use k256::elliptic_curve::point::{DecompactPoint, DecompressPoint};
-use k256::elliptic_curve::sec1::ToEncodedPoint;
+use k256::elliptic_curve::sec1::ToSec1Point;
 use k256::elliptic_curve::{Curve, PrimeField};
 use k256::{AffinePoint, ProjectivePoint, Scalar, Secp256k1, U256};
 
@@ -41,9 +41,9 @@ pub(crate) fn recover_secp256k1(hash: &[u8; 32], recovery_id: u8, r: &[u8; 32], 
     let nonce = AffinePoint::decompress(&x.to_be_bytes().into(), u8::from(id.is_y_odd()).into()).into_option()?;
     let r_inverse = scalar(r)?.invert().into_option()?;
     let s = scalar(s).filter(|s| *s != Scalar::ZERO)?;
-    let hash = <Scalar as Reduce<U256>>::reduce_bytes(hash.into());
+    let hash = <Scalar as Reduce<U256>>::reduce(&U256::from_be_slice(hash));
     let generator = ProjectivePoint::GENERATOR;
-    coordinates(ProjectivePoint::lincomb(&generator, &-(hash * r_inverse), &nonce.into(), &(s * r_inverse)))
+    coordinates(ProjectivePoint::lincomb(&[(generator, -(hash * r_inverse)), (nonce.into(), s * r_inverse)]))
 }
 
 /// The point with abscissa `key` and an even ordinate, plus `tweak` times the generator.
@@ -58,6 +58,6 @@ fn scalar(bytes: &[u8; 32]) -> Option<Scalar> {
 
 /// `None` for the point at infinity.
 fn coordinates(point: ProjectivePoint) -> Option<Coordinates> {
-    let encoded = point.to_affine().to_encoded_point(false);
+    let encoded = point.to_affine().to_sec1_point(false);
     Some([(*encoded.x()?).into(), (*encoded.y()?).into()])
 }

@@ -56,7 +56,8 @@ fn sendmsg_pays_for_a_body_that_must_leave_the_root() {
 fn the_seed_advances_by_sha512() {
     let numbers = result(with_params(ton("RANDU256 RANDSEED", []), [(6, 0.into())])).unwrap();
     let [number, seed] = [0, 1].map(|index| format!("{:064x}", numbers[index].as_int().unwrap()));
-    assert_eq!(seed + &number, format!("{:x}", <sha2::Sha512 as sha2::Digest>::digest([0; 32])));
+    let digest = <sha2::Sha512 as sha2::Digest>::digest([0; 32]);
+    assert_eq!(seed + &number, digest.iter().map(|byte| format!("{byte:02x}")).collect::<String>());
     assert_eq!(result(ton("RANDU256", [])), Err(5));
 }
 
