@@ -1,6 +1,7 @@
 //! Cell hashes, computed when first asked for.
 
 use super::{Cell, Hash};
+use crate::memory::Scalar;
 
 /// The bytes that a cell's hash is taken over, with room for SHA-256's padding.
 pub(super) struct Preimage {
@@ -58,8 +59,8 @@ impl Preimage {
         let mut state = SHA256_START;
         sha2::block_api::compress256(&mut state, self.bytes[..end].as_chunks().0);
         let mut hash = [0; 32];
-        for (chunk, word) in hash.as_chunks_mut().0.iter_mut().zip(state) {
-            *chunk = word.to_be_bytes();
+        for (chunk, &[high, low]) in hash.as_chunks_mut().0.iter_mut().zip(state.as_chunks().0) {
+            *chunk = (u64::from(high) << 32 | u64::from(low)).in_register().to_be_bytes();
         }
         hash
     }
@@ -103,6 +104,9 @@ impl Cell {
     /// Children first, so that the recursion's frames hold no buffer.
     #[inline(never)]
     fn hash_tree(&self) -> &Hash {
+        if self.levels().is_some() {
+            return self.hash_at(Self::MAX_LEVEL);
+        }
         for child in self.refs() {
             child.hash();
         }
@@ -111,15 +115,11 @@ impl Cell {
 
     #[inline(never)]
     fn hash_node(&self) -> &Hash {
-        self.hash_slot().get_or_init(|| {
-            if self.levels().is_some() {
-                return *self.hash_at(Self::MAX_LEVEL);
-            }
-            let mut preimage = Preimage::new(self.descriptors());
-            preimage.push_data(self.words(), self.bit_len());
-            self.refs().iter().for_each(|child| preimage.push(&child.depth().to_be_bytes()));
-            self.refs().iter().for_each(|child| preimage.push(child.hash()));
-            preimage.digest()
-        })
+        let mut preimage = Preimage::new(self.descriptors());
+        preimage.push_data(self.words(), self.bit_len());
+        self.refs().iter().for_each(|child| preimage.push(&child.depth().to_be_bytes()));
+        self.refs().iter().for_each(|child| preimage.push(child.hash()));
+        _ = self.hash_slot().set(preimage.digest());
+        self.hash()
     }
 }

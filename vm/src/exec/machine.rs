@@ -244,19 +244,26 @@ impl Machine {
     /// Sets the registers that a continuation has saved.
     #[inline(always)]
     pub(super) fn restore_saved(&mut self, saved: &SaveList) {
-        fn update<T: Clone>(register: &mut T, saved: Option<&T>) {
-            saved.inspect(|saved| register.clone_from(saved));
+        /// Most registers still hold what was saved.
+        #[inline(always)]
+        fn update(register: &mut Continuation, saved: &Value) {
+            if !saved.is_null()
+                && !saved.is_identical(register.as_value())
+                && let Some(saved) = saved.as_continuation()
+            {
+                *register = saved.clone();
+            }
         }
         if let Some(c0) = saved[0].as_continuation() {
             self.set_c0(c0.clone());
         }
         let Registers { c1, c2, c3, c4, c5, c7, .. } = &mut self.registers;
-        update(c1, saved[1].as_continuation());
-        update(c2, saved[2].as_continuation());
-        update(c3, saved[3].as_continuation());
-        update(c4, saved[4].as_cell());
-        update(c5, saved[5].as_cell());
-        update(c7, saved[7].as_tuple());
+        update(c1, &saved[1]);
+        update(c2, &saved[2]);
+        update(c3, &saved[3]);
+        saved[4].as_cell().inspect(|saved| c4.clone_from(saved));
+        saved[5].as_cell().inspect(|saved| c5.clone_from(saved));
+        saved[7].as_tuple().inspect(|saved| c7.clone_from(saved));
     }
 
     /// Sets a control register by number. The value must have the register's type.

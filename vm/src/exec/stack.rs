@@ -123,6 +123,7 @@ impl Stack {
     }
 
     /// Pops a count of values from 0 to `max`, or -1 for all.
+    #[inline(always)]
     pub(crate) fn pop_arity(&mut self, max: i64) -> Step<Option<usize>> {
         self.pop_in(-1..=max).map(|count| count.try_into().ok())
     }

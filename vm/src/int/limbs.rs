@@ -78,6 +78,9 @@ fn divide_by<const N: usize>(
     for position in (0..digits).rev() {
         let mut top = rest[N - 1];
         rest = std::array::from_fn(|index| if index == 0 { shifted(dividend, position) } else { rest[index - 1] });
+        if top == 0 && rest[N - 1] < step[N - 1] {
+            continue;
+        }
         let mut digit =
             if top < step[N - 1] { (join(top, rest[N - 1]) / u128::from(step[N - 1])) as u64 } else { u64::MAX };
         let (mut carry, mut borrow) = (0, false);

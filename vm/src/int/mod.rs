@@ -11,7 +11,7 @@ use std::cmp::Ordering;
 pub use division::{Dividend, Rounding};
 
 use crate::Value;
-use crate::memory::Shared;
+use crate::memory::{Scalar, Shared};
 use crate::value::Tag;
 
 /// An integer in two's complement, with room to notice that a sum has left the 257-bit range.
@@ -28,6 +28,12 @@ pub struct Int(Value);
 #[inline(always)]
 fn is_negative(wide: &Wide) -> bool {
     (wide.as_limbs()[LIMBS - 1] as i64) < 0
+}
+
+/// Copies limbs one at a time.
+#[inline(always)]
+fn scalars(&[a, b, c, d, e]: &[u64; LIMBS]) -> [u64; LIMBS] {
+    [a.in_register(), b.in_register(), c.in_register(), d.in_register(), e.in_register()]
 }
 
 impl Int {
@@ -50,6 +56,7 @@ impl Int {
     /// The integer with these limbs of two's complement, lowest first; NaN if it is out of range.
     #[inline(always)]
     pub(crate) fn from_limbs(limbs: [u64; LIMBS]) -> Self {
+        let limbs = scalars(&limbs);
         let [low, a, b, c, top] = limbs;
         let extension = (low as i64 >> 63) as u64;
         if (a ^ extension) | (b ^ extension) | (c ^ extension) | (top ^ extension) == 0 {
@@ -80,7 +87,7 @@ impl Int {
                 let extension = (small >> 63) as u64;
                 Some(Wide::from_limbs([small as u64, extension, extension, extension, extension]))
             }
-            None => self.0.get::<Shared<Wide>>().map(|wide| **wide),
+            None => self.0.get::<Shared<Wide>>().map(|wide| Wide::from_limbs(scalars(wide.as_limbs()))),
         }
     }
 

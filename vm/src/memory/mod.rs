@@ -4,9 +4,11 @@
 
 mod counting;
 pub(crate) mod pool;
+mod scalar;
 mod shared;
 
 pub use counting::CountingAllocator;
+pub(crate) use scalar::Scalar;
 pub(crate) use shared::{Count, Shared};
 
 /// A hasher for keys that write one well-mixed word, such as a cell's fingerprint.

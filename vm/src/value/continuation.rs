@@ -78,7 +78,7 @@ impl Continuation {
 
     #[inline(always)]
     pub(crate) fn into_form(self) -> Form<Shared<Node>> {
-        match self.0.take() {
+        match self.0.by_words().take() {
             Ok(node) => Form::Node(node),
             Err(value) => match value.toggle_code().into_slice() {
                 Ok(code) => Form::Code(code),

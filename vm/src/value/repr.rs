@@ -13,7 +13,7 @@ use std::ptr;
 use super::continuation::Node;
 use super::{Continuation, Tuple, teardown};
 use crate::int::Wide;
-use crate::memory::{Count, Shared};
+use crate::memory::{Count, Scalar, Shared};
 use crate::{Builder, Cell, Int, Slice};
 
 /// What a value is. All are odd, so that a slice keeps its head non-zero by setting the low bit.
@@ -142,12 +142,9 @@ impl Value {
     }
 
     /// The same value, made to pass through two general registers.
-    ///
-    /// The compiler otherwise moves a value with one 16-byte load, which stalls on the two recent 8-byte stores that
-    /// usually wrote it. That stall was a third of the time of stack-heavy code.
     #[inline(always)]
     pub(crate) fn by_words(mut self) -> Self {
-        self.payload = in_register(self.payload);
+        self.payload = self.payload.in_register();
         self
     }
 
@@ -160,7 +157,7 @@ impl Value {
     /// Swaps two values, a word at a time.
     #[inline(always)]
     pub(crate) fn exchange(values: &mut [Self], first: usize, second: usize) {
-        let words = |value: &Self| (value.head, in_register(value.payload));
+        let words = |value: &Self| (value.head, value.payload.in_register());
         let (a, b) = (words(&values[first]), words(&values[second]));
         (values[first].head, values[first].payload) = b;
         (values[second].head, values[second].payload) = a;
@@ -254,18 +251,6 @@ impl Value {
     }
 }
 
-/// Hides where a word came from, so that its load is not merged with its neighbour's.
-#[inline(always)]
-#[allow(unused_mut, clippy::pointers_in_nomem_asm_block)]
-fn in_register(mut word: *mut ()) -> *mut () {
-    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
-    // SAFETY: the block has no instructions.
-    unsafe {
-        std::arch::asm!("/* {0} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags));
-    }
-    word
-}
-
 impl From<Slice> for Value {
     #[inline(always)]
     fn from(slice: Slice) -> Self {
@@ -280,7 +265,7 @@ impl Clone for Value {
         if let Some(count) = self.count() {
             count.increment();
         }
-        Self { head: self.head, payload: in_register(self.payload) }
+        Self { head: self.head, payload: self.payload.in_register() }
     }
 }
 

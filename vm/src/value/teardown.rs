@@ -15,7 +15,7 @@ thread_local! {
 }
 
 /// Drops the last handle to an object. The outermost call finishes whatever the deep ones put off.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn drop_shallowly<P: Payload>(object: P) {
     if !matches!(P::TAG, Tag::Tuple | Tag::Node | Tag::Host) {
         return drop(object);

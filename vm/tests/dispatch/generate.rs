@@ -45,6 +45,7 @@ const IDIOMS: &[&str] = &[
     "C8 CA3F C9 D0 C8 CE C9 D0 D20F D749",
     "20 F861 F841",
     "ED40 30",
+    "ED44 F900",
     "70 F2F2",
     "77 01 F2F4",
     "ED44 ED45 ED47 9171 ED67 ED65 ED64 D8",

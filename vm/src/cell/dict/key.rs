@@ -3,15 +3,35 @@
 use std::fmt;
 
 use crate::cell::bits::{self, pieces, top_mask};
+use crate::memory::Shared;
 use crate::{Builder, Cell, Int, Slice};
 
-/// A string of up to 1023 bits. It needs no allocation.
-#[derive(Clone, Default, PartialEq, Eq)]
+/// A string of up to 1023 bits.
+///
+/// It lies in a pooled block, because copying it from result to result cost more than the walk through a dictionary.
+#[derive(Clone)]
 pub struct Key {
     /// Zero from `len` on.
-    words: [u64; bits::words_for(Cell::MAX_BITS)],
+    words: Shared<Words>,
     len: usize,
 }
+
+type Words = [u64; bits::words_for(Cell::MAX_BITS)];
+
+impl Default for Key {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { words: Shared::new_with(Words::default), len: 0 }
+    }
+}
+
+impl PartialEq for Key {
+    fn eq(&self, other: &Self) -> bool {
+        self.len == other.len && *self.words == *other.words
+    }
+}
+
+impl Eq for Key {}
 
 impl Key {
     /// The low `bits` bits of an unsigned number, for `bits` up to 64.
@@ -19,7 +39,7 @@ impl Key {
     pub fn from_u64(value: u64, bits: usize) -> Self {
         assert!(bits <= 64, "a key of {bits} bits needs an `Int`");
         let mut key = Self { len: bits, ..Self::default() };
-        key.words[0] = value.unbounded_shl(64 - bits as u32);
+        key.words.make_mut()[0] = value.unbounded_shl(64 - bits as u32);
         key
     }
 
@@ -48,7 +68,7 @@ impl Key {
     fn from_wide(value: &Int, bits: usize, signed: bool) -> Option<Self> {
         let mut builder = Builder::new();
         builder.store_int(value, bits, signed).ok()?;
-        Some(Self { words: builder.words().try_into().ok()?, len: bits })
+        Some(Self { words: Shared::new(builder.words().try_into().ok()?), len: bits })
     }
 
     /// The first `bits` bits of a slice, if it has as many.
@@ -86,20 +106,20 @@ impl Key {
     /// A builder that holds the key's bits.
     pub fn to_builder(&self) -> Builder {
         let mut builder = Builder::new();
-        builder.store_parts(&self.words, 0, self.len, &[]).expect("a key fits a cell");
+        builder.store_parts(self.words(), 0, self.len, &[]).expect("a key fits a cell");
         builder
     }
 
     #[inline(always)]
     pub(super) fn words(&self) -> &[u64] {
-        &self.words
+        &*self.words
     }
 
     /// The 64 bits from `offset` on.
     #[inline(always)]
     pub(super) fn window(&self, offset: usize) -> u64 {
         // The remainder changes nothing, but spares the bounds checks.
-        bits::window(&self.words, offset % (Cell::MAX_BITS + 1))
+        bits::window(self.words(), offset % (Cell::MAX_BITS + 1))
     }
 
     #[inline(always)]
@@ -111,17 +131,18 @@ impl Key {
     #[inline(always)]
     pub(super) fn extend(&mut self, count: usize, window: impl Fn(usize) -> u64) {
         assert!(self.len + count <= Cell::MAX_BITS, "a key has at most 1023 bits");
+        let words = self.words.make_mut();
         for (at, bits) in pieces(count) {
             let (index, shift, word) = (self.len / 64 % 16, self.len % 64, window(at) & top_mask(bits));
-            self.words[index] |= word >> shift;
-            self.words[index + 1] = (word << 1) << (63 - shift);
+            words[index] |= word >> shift;
+            words[index + 1] = (word << 1) << (63 - shift);
             self.len += bits;
         }
     }
 
     #[inline(always)]
     pub(super) fn push(&mut self, bit: bool) {
-        self.words[self.len / 64] |= u64::from(bit) << (63 - self.len % 64);
+        self.words.make_mut()[self.len / 64] |= u64::from(bit) << (63 - self.len % 64);
         self.len += 1;
     }
 

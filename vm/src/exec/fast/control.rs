@@ -68,23 +68,25 @@ fn leave(lane: &mut Lane, after: OpRef) {
 
 #[inline(always)]
 fn ret(lane: &mut Lane) -> Done {
-    match lane.frame_and_flag()? {
-        (&mut (Frame::Return { after } | Frame::Repeat { after, count: 0, .. }), _) => leave(lane, after),
-        (&mut Frame::Repeat { body, ref mut count, .. }, _) => {
+    match *lane.vm.frames.last_mut()? {
+        Frame::Return { after } | Frame::Repeat { after, count: 0, .. } => leave(lane, after),
+        Frame::Repeat { body, ref mut count, .. } => {
             *count -= 1;
             lane.jump(body);
         }
-        (&mut Frame::Test { condition, ref mut awaits, .. }, _) if *awaits == Awaits::Body => {
+        Frame::Test { condition, ref mut awaits, .. } if *awaits == Awaits::Body => {
             *awaits = Awaits::True;
             lane.jump(condition);
         }
-        (&mut Frame::Test { after, body, ref mut awaits, .. }, flag) => {
-            let again = flag? == (*awaits == Awaits::True);
-            if *awaits == Awaits::True {
+        Frame::Test { after, body, awaits, .. } => {
+            if pop_flag(lane)? != (awaits == Awaits::True) {
+                leave(lane, after);
+                return Some(());
+            }
+            if let Some(Frame::Test { awaits: awaits @ Awaits::True, .. }) = lane.vm.frames.last_mut() {
                 *awaits = Awaits::Body;
             }
-            lane.pop_small();
-            if again { lane.jump(body) } else { leave(lane, after) }
+            lane.jump(body);
         }
     }
     Some(())

@@ -91,6 +91,12 @@ kernels! {
         Some(())
     };
 
+    HashCell |lane, _| {
+        let top = lane.at(0)?;
+        *top = top.as_cell()?.hash().into();
+        Some(())
+    };
+
     Index |lane, op| item(lane, op.index(0));
     IndexVar |lane, _| lane.pop_small().and_then(|index| item(lane, index as usize));
     SetIndexVar |lane, _| {

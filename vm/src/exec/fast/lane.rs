@@ -241,13 +241,6 @@ impl<'a> Lane<'a> {
         self.jump(target);
     }
 
-    /// The newest frame, and the flag on top of the stack if there is one.
-    #[inline(always)]
-    pub(super) fn frame_and_flag(&mut self) -> Option<(&mut Frame, Option<bool>)> {
-        let flag = self.at(0).and_then(|top| top.as_i64()).map(|flag| flag != 0);
-        Some((self.vm.frames.last_mut()?, flag))
-    }
-
     /// Pays gas beyond the base price.
     #[inline(always)]
     pub(super) fn pay(&mut self, gas: i64) -> Done {

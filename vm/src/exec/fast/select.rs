@@ -51,7 +51,7 @@ quick! {
         LoadCoins LoadAddress CountRefs NewBuilder StoreUint StoreSliceReversed IndexVar CallMethod;
     #[expect(dead_code, reason = "these are never fused")]
     other: Nop Pop Drop2 Rot RotRev Swap2 Tuck Dup2 Push2 Xchg2 Xchg3 Xcpu Xc2pu Puxc Not MulConst ShiftLeftBy
-        ShiftRightBy LowBits MulDiv MulDivMod PreloadUint CountBits IsEmpty EndSlice StoreRef StoreSlice StoreCoins EndCell Index
+        ShiftRightBy LowBits MulDiv MulDivMod PreloadUint CountBits IsEmpty EndSlice StoreRef StoreSlice StoreCoins EndCell HashCell Index
         SetIndexVar GetGlobal PushRegister SaveRegister CodeIfNot CallRef JumpRef IfCallRef IfNotCallRef IfJumpRef
         IfNotJumpRef ThrowAnyIf ThrowAnyIfNot SetCodepage Repeat Until While DispatchMethod;
     => PushLong PushCode AnyXchg If IfNot IfJump IfNotJump IfElse PushDictionary JumpBySignedKey

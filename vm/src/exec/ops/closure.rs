@@ -30,12 +30,14 @@ const MAX_COUNT: usize = 255;
 /// The arity of a continuation that was allowed fewer arguments than it needs. No stack is so deep, so it cannot run.
 const IMPOSSIBLE_ARITY: u32 = 1 << 30;
 
+#[inline(always)]
 fn pop_more(vm: &mut Machine) -> Step<Option<usize>> {
     vm.stack.require(2)?;
     vm.stack.pop_arity(MAX_COUNT as i64)
 }
 
 /// Pops how many arguments to bind now, and how many more will come.
+#[inline(always)]
 fn pop_counts(vm: &mut Machine) -> Step<(usize, Option<usize>)> {
     let more = pop_more(vm)?;
     Ok((vm.stack.pop_up_to(MAX_COUNT)?, more))
@@ -46,7 +48,7 @@ fn bind(data: &mut ControlData, values: impl ExactSizeIterator<Item = Value>) ->
     if let Some(arity) = &mut data.arity {
         *arity = (*arity as usize).checked_sub(values.len()).ok_or(StackOverflow)? as u32;
     }
-    data.stack.extend(values);
+    data.stack.extend(values.map(Value::by_words));
     Ok(data.stack.len())
 }
 
@@ -86,6 +88,7 @@ fn return_arguments(vm: &mut Machine, kept: usize) -> Step {
     vm.charge_stack(depth)
 }
 
+#[inline(always)]
 fn compose(vm: &mut Machine, registers: &[usize]) -> Step {
     vm.stack.require(2)?;
     let (next, mut first) = (vm.stack.pop_continuation()?, vm.stack.pop_continuation()?);

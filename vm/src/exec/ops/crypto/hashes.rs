@@ -9,7 +9,7 @@ use crate::exec::ops::prelude::*;
 use crate::{Hash, View};
 
 pub(in crate::exec::ops) const ROWS: &[Instruction] = &[
-    op("F900", "HASHCU", &[], hash_cell),
+    op("F900", "HASHCU", &[], hash_cell).quick(Quick::HashCell),
     op("F901", "HASHSU", &[], hash_slice),
     op("F902", "SHA256U", &[], sha256),
     op("F904", "HASHEXT", &[U8], |vm, op| hash_many(vm, op, Order::Forward, Output::Pushed)).since(4),
