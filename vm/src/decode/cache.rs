@@ -10,7 +10,7 @@ use std::hash::{Hash, Hasher};
 use std::ptr::NonNull;
 
 use super::Op;
-use super::translate::translate;
+use super::translate::{max_ops, translate};
 use crate::exec;
 use crate::isa::Dialect;
 use crate::memory::Prehashed;
@@ -21,6 +21,8 @@ const MAX_OPS: usize = 1 << 18;
 /// Arrays are laid side by side in chunks of this many operations, which is more than any cell decodes to.
 const CHUNK_OPS: usize = 256;
 
+/// The arrays that a typical call decodes.
+const FIRST_ENTRIES: usize = 14;
 /// How many recent entries are kept beside the map. A power of two.
 const RECENT: usize = 128;
 
@@ -98,8 +100,6 @@ pub(crate) struct CodeCache {
     recent_rules: (u32, Dialect),
     /// None grows past its capacity, so its operations never move.
     chunks: Vec<Vec<Op>>,
-    /// Where an array is built before its length is known.
-    scratch: Vec<Op>,
     halt: Vec<Op>,
 }
 
@@ -107,11 +107,10 @@ impl CodeCache {
     pub(crate) fn new() -> Self {
         let halt = Op { run: exec::park, ..Op::bare(Builder::new().to_slice(), |_, _| Ok(()), 0) };
         Self {
-            entries: HashMap::default(),
+            entries: HashMap::with_capacity_and_hasher(FIRST_ENTRIES, Prehashed::default()),
             recent: [None; RECENT],
             recent_rules: (0, Dialect::Ton),
             chunks: Vec::new(),
-            scratch: Vec::new(),
             halt: vec![halt],
         }
     }
@@ -145,14 +144,14 @@ impl CodeCache {
 
     #[inline(never)]
     fn decode(&mut self, key: Key) -> OpRef {
-        translate(key.code.clone(), key.version, key.dialect, &mut self.scratch);
-        let needed = self.scratch.len();
+        let needed = max_ops(key.code.bit_len());
         if self.chunks.last().is_none_or(|chunk| chunk.capacity() - chunk.len() < needed) {
-            self.chunks.push(Vec::with_capacity(CHUNK_OPS.max(needed)));
+            self.chunks.push(Vec::with_capacity(CHUNK_OPS));
         }
         let chunk = self.chunks.last_mut().expect("there is a chunk with room");
         let start = chunk.len();
-        chunk.append(&mut self.scratch);
+        // This pushes at most `needed` operations, so the chunk does not move.
+        translate(key.code.clone(), key.version, key.dialect, chunk);
         // SAFETY: `start` is inside the chunk, whose buffer is not null.
         let entry = OpRef(unsafe { NonNull::new_unchecked(chunk.as_mut_ptr().add(start)) });
         self.entries.insert(key, entry);

@@ -5,10 +5,8 @@ use crate::exec::{self, Handler, Quick};
 use crate::isa::{BASE_GAS, Content, Dialect, Header};
 use crate::{Cell, Continuation, Exception, Int, Slice, Value};
 
-/// No instruction is shorter than a byte, and one more operation ends the array.
-const MAX_OPS: usize = Cell::MAX_BITS / 8 + 1;
-const IMPLICIT_RETURN_GAS: u8 = 5;
-const IMPLICIT_JUMP_GAS: u8 = 10;
+const IMPLICIT_RETURN_GAS: u16 = 5;
+const IMPLICIT_JUMP_GAS: u16 = 10;
 
 impl Op {
     #[inline(always)]
@@ -28,27 +26,25 @@ impl Op {
     }
 }
 
-/// Fills the empty `ops` with the operations of `code`. Nothing is charged or loaded, and bad code faults only when
-/// it is reached.
+/// The most operations that `code` can decode to. No instruction is shorter than a byte, and one more ends the array.
+pub(super) const fn max_ops(code_bits: usize) -> usize {
+    code_bits / 8 + 1
+}
+
+/// Appends the operations of `code` to `ops`. Nothing is charged or loaded, and bad code faults only when reached.
 pub(super) fn translate(mut code: Slice, version: u32, dialect: Dialect, ops: &mut Vec<Op>) {
-    let mut rows = [Quick::None; MAX_OPS];
-    let (last, quick) = loop {
+    let (start, mut rows) = (ops.len(), [Quick::None; max_ops(Cell::MAX_BITS)]);
+    for row in &mut rows {
+        // Each operation starts as an invalid one, and is completed where it lies.
+        let op = ops.push_mut(Op::bare(code.clone(), |_, _| Err(Exception::InvalidOpcode), BASE_GAS));
         if code.bit_len() == 0 {
-            break match code.ref_count() {
-                0 => (Op::bare(code, exec::implicit_return, IMPLICIT_RETURN_GAS), Quick::Return),
-                _ => (Op::bare(code, exec::implicit_jump, IMPLICIT_JUMP_GAS), Quick::JumpRef),
-            };
+            *row = end(op);
+            break;
         }
-        match next(&mut code, version, dialect) {
-            Ok((op, quick)) => {
-                rows[ops.len()] = quick;
-                ops.push(op);
-            }
-            Err(gas) => break (Op::bare(code, |_, _| Err(Exception::InvalidOpcode), gas), Quick::None),
-        }
-    };
-    rows[ops.len()] = quick;
-    ops.push(last);
+        let Some(quick) = instruction(op, &mut code, version, dialect) else { break };
+        *row = quick;
+    }
+    let ops = &mut ops[start..];
     ops.iter_mut().rev().fold(0, |after, op| {
         (op.gas_from_here, op.gas_after) = (op.gas_from_here + after, after);
         op.gas_from_here
@@ -56,24 +52,38 @@ pub(super) fn translate(mut code: Slice, version: u32, dialect: Dialect, ops: &m
     exec::select_kernels(ops, &rows);
 }
 
-/// Takes one instruction off `code`; or, if there is none, tells what the attempt costs.
+/// Makes `op` the implicit return or jump at the end of the code.
 #[inline(always)]
-fn next(code: &mut Slice, version: u32, dialect: Dialect) -> Result<(Op, Quick), u8> {
-    let header = Header::at(code, dialect).ok_or(BASE_GAS)?;
-    let row = header.row;
-    if version < row.since || row.is_reserved() {
-        return Err(if row.reserved_before { row.base_gas() } else { BASE_GAS });
+fn end(op: &mut Op) -> Quick {
+    if op.at.ref_count() == 0 {
+        (op.handler, op.gas_from_here) = (exec::implicit_return, IMPLICIT_RETURN_GAS);
+        Quick::Return
+    } else {
+        (op.handler, op.gas_from_here) = (exec::implicit_jump, IMPLICIT_JUMP_GAS);
+        Quick::JumpRef
     }
-    let at = code.clone();
-    code.skip(header.bits(), header.refs.into()).map_err(|_| row.base_gas())?;
-    let constant = match (row.constant, header.inline(&at)) {
-        (Some(make), _) => make(header.numbers[0].into()).into(),
-        (_, Some((Content::Int, data))) => data.peek_int(data.bit_len(), true).unwrap_or(Int::NAN).into(),
-        (_, Some((Content::Code, body))) => Continuation::from(body).into(),
-        (_, Some((_, data))) => data.into(),
-        (None, None) => Value::NULL,
-    };
+}
+
+/// Takes one instruction off `code` into `op`. If there is none, `op` only gets the price of the attempt.
+#[inline(always)]
+fn instruction(op: &mut Op, code: &mut Slice, version: u32, dialect: Dialect) -> Option<Quick> {
+    let header = Header::at(code, dialect)?;
+    let row = header.row;
+    let exists = version >= row.since && !row.is_reserved();
+    if exists || row.reserved_before {
+        op.gas_from_here = row.base_gas().into();
+    }
+    code.skip(header.bits(), header.refs.into()).ok().filter(|()| exists)?;
     let [first, second, third] = header.numbers;
-    let (first_number, other_numbers) = (first + row.implied, [second as i8, third as i8]);
-    Ok((Op { constant, first_number, other_numbers, ..Op::bare(at, row.handler, row.base_gas()) }, row.quick))
+    (op.handler, op.first_number, op.other_numbers) = (row.handler, first + row.implied, [second as i8, third as i8]);
+    if let Some(make) = row.constant {
+        op.constant = make(first.into()).into();
+    } else if let Some((content, data)) = header.inline(&op.at) {
+        op.constant = match content {
+            Content::Int => data.peek_int(data.bit_len(), true).unwrap_or(Int::NAN).into(),
+            Content::Code => Continuation::from(data).into(),
+            _ => data.into(),
+        };
+    }
+    Some(row.quick)
 }

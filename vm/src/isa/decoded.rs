@@ -18,13 +18,10 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    /// Reads the 24 bits of `opcode` as `row`, if they are one of its encodings.
+    /// Reads the 24 bits of `opcode` as `row`, whose prefix they start with, if its fields are in range.
     #[inline(always)]
     pub(super) fn read(row: &'static Instruction, opcode: u32) -> Option<Self> {
         let mut unread = OPCODE_BITS - usize::from(row.prefix_bits);
-        if opcode >> unread != row.prefix {
-            return None;
-        }
         let mut next = |field: &Field| {
             unread -= usize::from(field.bits);
             field.decode(opcode >> unread)

@@ -7,55 +7,83 @@ use super::{Dialect, Header, Instruction, OPCODE_BITS};
 /// Rows are grouped by this many leading bits.
 const BUCKET_BITS: usize = 12;
 
+/// A row, with the opcodes that its prefix covers beside it, so that a search does not visit the rows it passes over.
+#[derive(Clone, Copy)]
+struct Candidate {
+    first: u32,
+    count: u32,
+    row: &'static Instruction,
+}
+
 /// The rows that can match each bucket's bits.
 struct Index {
     /// Where each bucket's rows start, and where the last one's end.
     starts: Vec<u16>,
     /// A dialect's rows come before TON's.
-    rows: Vec<&'static Instruction>,
+    candidates: Vec<Candidate>,
+}
+
+impl Candidate {
+    fn new(row: &'static Instruction) -> Self {
+        let free_bits = OPCODE_BITS - usize::from(row.prefix_bits);
+        Self { first: row.prefix << free_bits, count: 1 << free_bits, row }
+    }
+
+    fn buckets(self) -> std::ops::RangeInclusive<usize> {
+        bucket(self.first)..=bucket(self.first + self.count - 1)
+    }
+}
+
+#[inline(always)]
+fn bucket(opcode: u32) -> usize {
+    opcode as usize >> (OPCODE_BITS - BUCKET_BITS)
 }
 
 static INDEX: LazyLock<Index> = LazyLock::new(|| {
+    let mut all: Vec<_> = rows().map(Candidate::new).collect();
+    all.sort_by_key(|candidate| candidate.row.dialect != Dialect::Ton);
     let mut starts = vec![0; (1 << BUCKET_BITS) + 1];
-    rows().flat_map(buckets).for_each(|bucket| starts[bucket] += 1);
+    all.iter().flat_map(|candidate| candidate.buckets()).for_each(|bucket| starts[bucket] += 1);
     let mut total = 0;
     for start in &mut starts {
         total += *start;
         *start = total;
     }
     // Each bucket fills from its end, which leaves its entry at its start.
-    let mut sorted = vec![rows().next().expect("the table has rows"); total.into()];
-    for in_dialect in [false, true] {
-        for row in rows().filter(|row| (row.dialect != Dialect::Ton) == in_dialect) {
-            for bucket in buckets(row) {
-                starts[bucket] -= 1;
-                sorted[usize::from(starts[bucket])] = row;
-            }
+    let mut candidates = vec![all[0]; total.into()];
+    for candidate in all {
+        for bucket in candidate.buckets() {
+            starts[bucket] -= 1;
+            candidates[usize::from(starts[bucket])] = candidate;
         }
     }
-    Index { starts, rows: sorted }
+    Index { starts, candidates }
 });
 
 pub(super) fn rows() -> impl Iterator<Item = &'static Instruction> {
     crate::exec::FAMILIES.iter().copied().flatten()
 }
 
-fn buckets(row: &Instruction) -> std::ops::Range<usize> {
-    let first = ((row.prefix as usize) << OPCODE_BITS >> row.prefix_bits) >> (OPCODE_BITS - BUCKET_BITS);
-    first..first + (1 << BUCKET_BITS.saturating_sub(row.prefix_bits.into()))
-}
-
-#[inline]
-fn candidates(opcode: u32) -> &'static [&'static Instruction] {
-    let (index, bucket) = (&*INDEX, opcode as usize >> (OPCODE_BITS - BUCKET_BITS));
-    &index.rows[index.starts[bucket].into()..index.starts[bucket + 1].into()]
+/// The rows whose prefix starts `opcode`.
+#[inline(always)]
+fn candidates(opcode: u32) -> impl Iterator<Item = &'static Instruction> {
+    let (index, bucket) = (&*INDEX, bucket(opcode));
+    let nearby = &index.candidates[index.starts[bucket].into()..index.starts[bucket + 1].into()];
+    nearby
+        .iter()
+        .filter(move |candidate| opcode.wrapping_sub(candidate.first) < candidate.count)
+        .map(|candidate| candidate.row)
 }
 
 /// The instruction whose fixed bits start the 24 bits of `opcode`.
-#[inline]
+#[inline(always)]
 pub(crate) fn find(opcode: u32, dialect: Dialect) -> Option<Header> {
-    let available = |row: &&&Instruction| row.dialect == Dialect::Ton || row.dialect == dialect;
-    candidates(opcode).iter().filter(available).find_map(|row| Header::read(row, opcode))
+    for row in candidates(opcode).filter(|row| row.dialect == Dialect::Ton || row.dialect == dialect) {
+        if let Some(header) = Header::read(row, opcode) {
+            return Some(header);
+        }
+    }
+    None
 }
 
 #[cfg(test)]
@@ -78,10 +106,10 @@ mod tests {
             let free_bits = usize::from(row.fixed_bits - row.prefix_bits);
             for fields in 0..1 << free_bits {
                 let opcode = (row.prefix << free_bits | fields) << (OPCODE_BITS - usize::from(row.fixed_bits));
-                let matching = |other: &&&'static Instruction| {
+                let matching = |other: &&'static Instruction| {
                     other.dialect == row.dialect && Header::read(other, opcode).is_some()
                 };
-                assert!(candidates(opcode).iter().filter(matching).count() <= 1, "{} at {opcode:06X}", row.mnemonic);
+                assert!(candidates(opcode).filter(matching).count() <= 1, "{} at {opcode:06X}", row.mnemonic);
             }
         }
     }

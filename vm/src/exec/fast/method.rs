@@ -10,7 +10,7 @@ use crate::exec::loader::{FIRST_LOAD_GAS, RELOAD_GAS};
 use crate::exec::{Machine, Step};
 use crate::{Builder, Cell, Continuation, Int};
 
-/// How many look-ups are remembered. A power of two.
+/// How many look-ups are remembered. A power of two, below 255.
 const ROUTES: usize = 128;
 
 /// A method that was found in a constant dictionary.
@@ -27,14 +27,16 @@ struct Route {
 
 /// What the method kernels remember. It points into the code cache.
 pub(in crate::exec) struct MethodMemo {
-    routes: Box<[Option<Route>; ROUTES]>,
+    routes: Vec<Route>,
+    /// Where in `routes` each hash of a site and a method is. A later route with the same hash takes its place.
+    slots: [u8; ROUTES],
     /// The last c3 that was called, and its decoded form.
     selector: Option<(Continuation, OpRef)>,
 }
 
 impl MethodMemo {
     pub(in crate::exec) fn new() -> Self {
-        Self { routes: Box::new([const { None }; ROUTES]), selector: None }
+        Self { routes: Vec::new(), slots: [u8::MAX; ROUTES], selector: None }
     }
 
     /// The next run may decode the same c3 for another version.
@@ -44,8 +46,22 @@ impl MethodMemo {
     }
 
     pub(super) fn clear(&mut self) {
-        self.routes.fill_with(|| None);
-        self.selector = None;
+        *self = Self::new();
+    }
+
+    #[inline(always)]
+    fn route(&self, slot: usize, site: OpRef, method: i64) -> Option<&Route> {
+        self.routes.get(usize::from(self.slots[slot])).filter(|route| (route.site, route.method) == (site, method))
+    }
+
+    fn remember(&mut self, slot: usize, route: Route) {
+        match self.routes.get_mut(usize::from(self.slots[slot])) {
+            Some(old) => *old = route,
+            None => {
+                self.slots[slot] = self.routes.len() as u8;
+                self.routes.push(route);
+            }
+        }
     }
 }
 
@@ -64,8 +80,8 @@ kernels! {
         lane.advance();
         let (site, method) = (lane.next(), lane.pop_small()?);
         let slot = (method as usize).wrapping_add(site.address() as usize / size_of::<Op>() * 17) % ROUTES;
-        let (target, gas) = match &lane.vm.methods.routes[slot] {
-            Some(route) if (route.site, route.method, route.loaded_in) == (site, method, lane.vm.loaded.id()) => {
+        let (target, gas) = match lane.vm.methods.route(slot, site, method) {
+            Some(route) if route.loaded_in == lane.vm.loaded.id() => {
                 (route.target, RELOAD_GAS * route.path.len() as i64)
             }
             _ => {
@@ -88,13 +104,14 @@ fn remember_selector(vm: &mut Machine) -> Option<OpRef> {
 /// Finds the route if it is not remembered, marks its cells as loaded, and returns its target and price.
 #[inline(never)]
 fn load_route(vm: &mut Machine, dictionary: &Op, slot: usize, site: OpRef, method: i64) -> Option<(OpRef, i64)> {
-    if vm.methods.routes[slot].as_ref().is_none_or(|route| (route.site, route.method) != (site, method)) {
+    if vm.methods.route(slot, site, method).is_none() {
         let (key_bits, mut walk) = (dictionary.index(0), Walk::default());
         let key = Key::from_int(&Int::from(method), key_bits, true)?;
         let code = Dict::new(Some(dictionary.reference(0).clone()), key_bits).get(&key, &mut walk).ok()??;
-        vm.methods.routes[slot] = Some(Route { site, method, target: vm.entry(code), path: walk.0, loaded_in: 0 });
+        let target = vm.entry(code);
+        vm.methods.remember(slot, Route { site, method, target, path: walk.0, loaded_in: 0 });
     }
-    let route = vm.methods.routes[slot].as_mut()?;
+    let route = &mut vm.methods.routes[usize::from(vm.methods.slots[slot])];
     route.loaded_in = vm.loaded.id();
     let price = |cell| if vm.loaded.insert(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS };
     Some((route.target, route.path.iter().map(price).sum()))
