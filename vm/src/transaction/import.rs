@@ -2,7 +2,7 @@
 
 use super::census::{Census, MAX_MERKLE_DEPTH};
 use super::message::is_internal;
-use super::{Error, Executor, Header, Message, MessageKind, Rejection, StateInit, since};
+use super::{Error, Executor, Header, Message, MessageKind, Rejection, StateInit, Status, since};
 use crate::{Address, Cell, Slice};
 
 /// The message that a transaction is about.
@@ -84,8 +84,11 @@ impl Executor<'_> {
             return Err("its Merkle cells are nested too deeply");
         }
         let fee = self.forward_fee(self.config.forwarding(self.masterchain), census.size);
-        self.next.balance.coins =
-            self.next.balance.coins.checked_sub(fee).ok_or("the account cannot pay for its import")?;
+        let unpaid = match self.account.status {
+            Status::Absent => "there is no account at that address to pay for its import",
+            _ => "the account cannot pay for its import",
+        };
+        self.next.balance.coins = self.next.balance.coins.checked_sub(fee).ok_or(unpaid)?;
         self.total_fees += fee;
         self.value = Some(0.into());
         Ok(())
