@@ -14,7 +14,8 @@ impl Engine {
         Self(Box::new(Machine::new()))
     }
 
-    /// Cuts a run short once its thread holds more than this, as [`CountingAllocator`](crate::CountingAllocator) counts.
+    /// Cuts a run short once its thread holds more than this, as [`CountingAllocator`](crate::CountingAllocator)
+    /// counts.
     #[doc(hidden)]
     pub fn set_memory_limit(&mut self, bytes: usize) {
         self.0.memory_limit = bytes;

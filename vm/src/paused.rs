@@ -8,7 +8,8 @@ use crate::{Cell, Dialect, Outcome, Tuple, Value};
 const MAGIC: &[u8] = b"fift-test paused run\n";
 const FORMAT_VERSION: u32 = 1;
 
-/// The whole state of an unfinished run. It belongs to no engine: any [`Engine::resume`](crate::Engine::resume) takes it.
+/// The whole state of an unfinished run. It belongs to no engine: any [`Engine::resume`](crate::Engine::resume) takes
+/// it.
 ///
 /// ```
 /// use fift_vm::{Builder, Engine, Paused, Progress, Run};

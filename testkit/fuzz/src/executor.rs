@@ -1,6 +1,7 @@
 //! The decoder, the executor and the disassembler.
 //!
-//! An input is a byte of flags, a byte for the gas limit, and a [`forest`]: the code, a serialized stack, and the storage.
+//! An input is a byte of flags, a byte for the gas limit, and a [`forest`]: the code, a serialized stack, and the
+//! storage.
 
 use std::collections::BTreeMap;
 use std::mem;

@@ -1,7 +1,8 @@
 //! Cells in a notation where any bytes mean something, so that a mutation is never wasted on a header.
 //!
 //! It is a program for a stack of cells. A step's first byte either copies a cell of the stack, or says how many to
-//! pop as the references of a new cell. A length and the new cell's data follow. What is left on the stack are the roots.
+//! pop as the references of a new cell. A length and the new cell's data follow. What is left on the stack are the
+//! roots.
 
 use fift_vm::{Builder, Cell};
 

@@ -183,7 +183,8 @@ impl OpenFile {
     }
 }
 
-/// An unknown word in a block that is no test's body counts even if the block never ran, and came before any other error.
+/// An unknown word in a block that is no test's body counts even if the block never ran, and came before any other
+/// error.
 fn first_mistake(fift: &mut Interpreter, ended: Result<(), Error>) -> Result<(), Error> {
     fift.deferred_errors(None).into_iter().next().map_or(ended, Err)
 }

@@ -22,7 +22,8 @@ macro_rules! from_broad {
         impl From<$type> for Int {
             #[inline(always)]
             fn from(number: $type) -> Self {
-                i64::try_from(number).map_or_else(|_| Self::from_bits(number as u128, number < <$type>::default()), Self::from)
+                let negative = number < <$type>::default();
+                i64::try_from(number).map_or_else(|_| Self::from_bits(number as u128, negative), Self::from)
             }
         }
     )*};

@@ -5,7 +5,8 @@ use std::fmt;
 use super::{Int, Wide};
 
 impl Int {
-    /// Reads digits of `radix`, from 2 to 36, after an optional `-`. There is no result for other text, or out of range.
+    /// Reads digits of `radix`, from 2 to 36, after an optional `-`. There is no result for other text, or out of
+    /// range.
     pub fn from_str_radix(text: &str, radix: u32) -> Option<Self> {
         let (negative, digits) = text.strip_prefix('-').map_or((false, text), |digits| (true, digits));
         if digits.is_empty() || digits.starts_with('+') || !(2..=36).contains(&radix) {
@@ -28,7 +29,9 @@ macro_rules! formats {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 match (self.to_i64(), self.sign_and_magnitude()) {
                     (Some(small @ 0..), _) => fmt::$trait::fmt(&small, f),
-                    (_, Some((negative, magnitude))) => f.pad_integral(!negative, $prefix, &format!($digits, magnitude)),
+                    (_, Some((negative, magnitude))) => {
+                        f.pad_integral(!negative, $prefix, &format!($digits, magnitude))
+                    }
                     _ => f.pad("NaN"),
                 }
             }

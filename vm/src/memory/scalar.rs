@@ -1,7 +1,8 @@
 //! Keeping words out of vector registers.
 //!
 //! The compiler likes to move two neighbouring words with one 16-byte load. That load stalls when two recent 8-byte
-//! stores wrote them, as they nearly always have in an interpreter. The stall was a third of the time of stack-heavy code.
+//! stores wrote them, as they nearly always have in an interpreter. The stall was a third of the time of stack-heavy
+//! code.
 
 /// A machine word.
 pub(crate) trait Scalar {

@@ -99,8 +99,8 @@ impl Dict {
         self.extreme_below(&branch, path, direction.reversed(), signed, meter)
     }
 
-    /// The greatest key of the largest branch that holds `key` and is the same cell in both dictionaries; `key` itself if
-    /// there is none. Both must have the key.
+    /// The greatest key of the largest branch that holds `key` and is the same cell in both dictionaries; `key` itself
+    /// if there is none. Both must have the key.
     pub fn end_of_shared_branch(&self, other: &Self, key: &Key) -> Result<Key, Exception> {
         let (Some(ours), Some(theirs)) = (self.root(), other.root()) else { return Ok(key.clone()) };
         // A branch of each dictionary on the way to the key, with the bit at which it starts.

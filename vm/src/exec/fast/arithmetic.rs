@@ -49,7 +49,9 @@ kernels! {
     MulConst |lane, op| unary(lane, |x| x.checked_mul(op.number(0)));
     ShiftLeftBy |lane, op| unary(lane, |x| x.checked_mul(positive(1i64.checked_shl(op.index(0) as u32)?)?));
     ShiftRightBy |lane, op| unary(lane, |x| Some(x >> op.index(0).min(63)));
-    LowBits |lane, op| unary(lane.or_else::<wide::LowBits>(), |x| Some(x & (positive(1i64.checked_shl(op.index(0) as u32)?)? - 1)));
+    LowBits |lane, op| {
+        unary(lane.or_else::<wide::LowBits>(), |x| Some(x & (positive(1i64.checked_shl(op.index(0) as u32)?)? - 1)))
+    };
     EqInt |lane, op| unary(lane, |x| flag(x == op.number(0)));
     LessInt |lane, op| unary(lane, |x| flag(x < op.number(0)));
     GtInt |lane, op| unary(lane, |x| flag(x > op.number(0)));

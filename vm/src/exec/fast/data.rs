@@ -71,7 +71,9 @@ kernels! {
     LoadUint |lane, op| load_with(lane, |slice| slice.load_int(op.index(0), false).ok());
     LoadRef |lane, _| load_with(lane, |slice| slice.load_ref().ok());
     LoadCoins |lane, _| load_with(lane, |slice| slice.load_coins().ok());
-    LoadAddress |lane, _| load_with(lane, |slice| Address::begins(slice).then(|| slice.load_slice(Address::BITS, 0).ok())?);
+    LoadAddress |lane, _| {
+        load_with(lane, |slice| Address::begins(slice).then(|| slice.load_slice(Address::BITS, 0).ok())?)
+    };
     PreloadUint |lane, op| inspect(lane, |slice| slice.peek_int(op.index(0), false).ok());
     CountBits |lane, _| inspect(lane, |slice| Some(slice.bit_len() as i64));
     CountRefs |lane, _| inspect(lane, |slice| Some(slice.ref_count() as i64));
@@ -79,11 +81,21 @@ kernels! {
     EndSlice |lane, _| lane.at(0)?.as_slice()?.is_empty().then(|| drop(lane.pop()));
 
     NewBuilder |lane, _| lane.push(|_| Some(Shared::new_with(Builder::new).into()));
-    StoreUint |lane, op| store_with(lane, UNDER, |builder, int| Some(builder.store_int(int.as_int()?, op.index(0), false).map(drop)));
-    StoreRef |lane, _| store_with(lane, UNDER, |builder, cell| Some(builder.store_ref(cell.as_cell()?.clone()).map(drop)));
-    StoreSlice |lane, _| store_with(lane, UNDER, |builder, slice| Some(builder.store_slice(slice.as_slice()?).map(drop)));
-    StoreSliceReversed |lane, _| store_with(lane, OVER, |builder, slice| Some(builder.store_slice(slice.as_slice()?).map(drop)));
-    StoreCoins |lane, _| store_with(lane, OVER, |builder, coins| Some(builder.store_coins(coins.as_i64()?.try_into().ok()?).map(drop)));
+    StoreUint |lane, op| {
+        store_with(lane, UNDER, |builder, int| Some(builder.store_int(int.as_int()?, op.index(0), false).map(drop)))
+    };
+    StoreRef |lane, _| {
+        store_with(lane, UNDER, |builder, cell| Some(builder.store_ref(cell.as_cell()?.clone()).map(drop)))
+    };
+    StoreSlice |lane, _| {
+        store_with(lane, UNDER, |builder, slice| Some(builder.store_slice(slice.as_slice()?).map(drop)))
+    };
+    StoreSliceReversed |lane, _| {
+        store_with(lane, OVER, |builder, slice| Some(builder.store_slice(slice.as_slice()?).map(drop)))
+    };
+    StoreCoins |lane, _| {
+        store_with(lane, OVER, |builder, coins| Some(builder.store_coins(coins.as_i64()?.try_into().ok()?).map(drop)))
+    };
     EndCell |lane, _| {
         lane.pay(CREATION_GAS)?;
         let top = lane.at(0)?;

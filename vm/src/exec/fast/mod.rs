@@ -1,7 +1,8 @@
 //! The fast path: threaded dispatch over kernels.
 //!
 //! A kernel does the common case of an instruction, or of a few in a row, and declines whatever else it meets without
-//! having changed anything. The instruction's handler then does the step. So kernels know no exceptions and no versions.
+//! having changed anything. The instruction's handler then does the step. So kernels know no exceptions and no
+//! versions.
 
 mod arithmetic;
 mod control;

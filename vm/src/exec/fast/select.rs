@@ -1,7 +1,8 @@
 //! Choosing the fast code for each operation.
 //!
-//! The fused sequences follow what deployed wallets, jettons, NFTs and sales execute. Over a quarter of their steps
+//! The fused sequences follow what deployed wallets, jettons, NFTs and sales execute. A fifth of their steps
 //! copy, swap or push one value for the next instruction, and most comparisons are followed by a branch or a THROWIF.
+//! The rest are the fixed forms that compilers give to loops, calls and `try`.
 
 use super::arithmetic::*;
 use super::control::*;
@@ -12,15 +13,20 @@ use super::shuffle::*;
 use super::wide::{MulDiv, MulDivMod};
 use crate::decode::Op;
 
-/// Declares [`Quick`] from groups of kernels. Each group gets a function that gives the code for one of its members
-/// after the kernels `Lead`.
+/// Declares [`Quick`] from groups of kernels, from the kernels that never follow another, and from the rows that are
+/// only parts of sequences. Each group gets a function that gives the code for a member after the kernels `Lead`.
 macro_rules! quick {
-    ($($(#[$doc:meta])* $group:ident: $($name:ident)*;)* => $($part:ident)*) => {
+    (
+        groups { $($(#[$doc:meta])* $group:ident: $($name:ident)*;)* }
+        others { $($other:ident)* }
+        parts { $($part:ident)* }
+    ) => {
         /// What the fast path knows an instruction as: its kernel, or its part in a sequence.
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Quick {
             None,
             $($($name,)*)*
+            $($other,)*
             $($part,)*
         }
 
@@ -35,6 +41,7 @@ macro_rules! quick {
         fn alone(quick: Quick) -> Threaded {
             match quick {
                 $($(Quick::$name => threaded::<$name>,)*)*
+                $(Quick::$other => threaded::<$other>,)*
                 _ => general,
             }
         }
@@ -42,19 +49,23 @@ macro_rules! quick {
 }
 
 quick! {
-    /// Operations on the two integers on top.
-    binary: Add Sub Mul Div Mod And Or Xor Less Equal Leq Greater Neq Geq;
-    /// What takes a flag. A return does at the end of a loop's condition.
-    branch: CodeIf CodeIfJump CodeIfNotJump CodeIfElse ThrowIf ThrowIfNot IfReturn IfNotReturn Return;
-    /// The other kernels that often follow a stack instruction.
-    common: PushSmall PushConstant Push Xchg0 Xchg Drop Inc Dec AddConst EqInt NeqInt LessInt GtInt OpenCell LoadUint LoadRef
-        LoadCoins LoadAddress CountRefs NewBuilder StoreUint StoreSliceReversed IndexVar CallMethod;
-    #[expect(dead_code, reason = "these are never fused")]
-    other: Nop Pop Drop2 Rot RotRev Swap2 Tuck Dup2 Push2 Xchg2 Xchg3 Xcpu Xc2pu Puxc Not MulConst ShiftLeftBy
-        ShiftRightBy LowBits MulDiv MulDivMod PreloadUint CountBits IsEmpty EndSlice StoreRef StoreSlice StoreCoins EndCell HashCell Index
-        SetIndexVar GetGlobal PushRegister SaveRegister CodeIfNot CallRef JumpRef IfCallRef IfNotCallRef IfJumpRef
-        IfNotJumpRef ThrowAnyIf ThrowAnyIfNot SetCodepage Repeat Until While DispatchMethod;
-    => PushLong PushCode AnyXchg If IfNot IfJump IfNotJump IfElse PushDictionary JumpBySignedKey
+    groups {
+        /// Operations on the two integers on top.
+        binary: Add Sub Mul Div Mod And Or Xor Less Equal Leq Greater Neq Geq;
+        /// What takes a flag. A return does at the end of a loop's condition.
+        branch: CodeIf CodeIfJump CodeIfNotJump CodeIfElse ThrowIf ThrowIfNot IfReturn IfNotReturn Return;
+        /// The other kernels that often follow a stack instruction.
+        common: PushSmall PushConstant Push Xchg0 Xchg Drop Inc Dec AddConst EqInt NeqInt LessInt GtInt OpenCell
+            LoadUint LoadRef LoadCoins LoadAddress CountRefs NewBuilder StoreUint StoreSliceReversed IndexVar
+            CallMethod;
+    }
+    others {
+        Nop Pop Drop2 Rot RotRev Swap2 Tuck Dup2 Push2 Xchg2 Xchg3 Xcpu Xc2pu Puxc Not MulConst ShiftLeftBy ShiftRightBy
+        LowBits MulDiv MulDivMod PreloadUint CountBits IsEmpty EndSlice StoreRef StoreSlice StoreCoins EndCell HashCell
+        Index SetIndexVar GetGlobal PushRegister SaveRegister CodeIfNot CallRef JumpRef IfCallRef IfNotCallRef IfJumpRef
+        IfNotJumpRef ThrowAnyIf ThrowAnyIfNot SetCodepage Repeat Until While DispatchMethod
+    }
+    parts { PushLong PushCode AnyXchg If IfNot IfJump IfNotJump IfElse PushDictionary JumpBySignedKey }
 }
 
 impl Quick {

@@ -21,7 +21,8 @@ pub(super) enum ValueForm {
     Built,
 }
 
-/// Pops the length of the keys, at most `max_bits`, and the root below it, once `operands` values are known to be there.
+/// Pops the length of the keys, at most `max_bits`, and the root below it, once `operands` values are known to be
+/// there.
 #[inline(always)]
 pub(super) fn pop_dict(vm: &mut Machine, operands: usize, max_bits: usize) -> Step<(Dict, usize)> {
     vm.stack.require(operands)?;
