@@ -1,7 +1,7 @@
 //! The assembler's options and version, and library cells.
 
 use fift_vm::dict::{Dict, Free, Key, Mode};
-use fift_vm::{Builder, Cell, Hash};
+use fift_vm::{Cell, Hash};
 
 use super::state::State;
 use crate::{Error, Interpreter, Result, Variable, Word};
@@ -10,8 +10,6 @@ use crate::{Error, Interpreter, Result, Variable, Word};
 const VERSION: &str = "0.4.6";
 /// Each of a version's three numbers is below this.
 const VERSION_BASE: i64 = 1000;
-/// The first byte of a library cell.
-const LIBRARY_TAG: u64 = 2;
 
 // The bits of `asm-mode`.
 pub(super) const REMOVE_UNUSED: i64 = 1;
@@ -60,8 +58,7 @@ fn require_version(fift: &mut Interpreter, accepts: fn(&i64, &i64) -> bool) -> R
 }
 
 fn give_library_cell(fift: &mut Interpreter, hash: &Hash) -> Result<()> {
-    let cell = Builder::new().store_uint(LIBRARY_TAG, 8)?.store_bytes(hash)?.build_exotic();
-    fift.give(cell.map_err(|error| error.to_string())?)
+    fift.give(Cell::library(hash))
 }
 
 fn add_library(fift: &mut Interpreter) -> Result<()> {

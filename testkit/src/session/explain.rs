@@ -88,8 +88,7 @@ impl Session {
             });
         }
         if let Some(hash) = past.missing_library {
-            let hash: String = hash.iter().map(|byte| format!("{byte:02x}")).collect();
-            return Some(format!("the library {hash} was not found"));
+            return Some(format!("the library {} was not found", hex::encode(hash)));
         }
         let place = &past.fault.as_ref().filter(|_| exit_code == Exception::InvalidOpcode.code())?.place;
         let version = past.run.version;

@@ -36,3 +36,16 @@ pub(super) fn word_from_bytes(bytes: &[u8]) -> u64 {
         None => bytes.iter().enumerate().fold(0, |word, (index, &byte)| word | u64::from(byte) << (56 - 8 * index)),
     }
 }
+
+/// Where `word`, which gives the 64 bits at each offset, first has a 1 bit; `limit` if not before it.
+#[inline(always)]
+pub(super) fn first_one(limit: usize, word: impl Fn(usize) -> u64) -> usize {
+    let mut at = 0;
+    loop {
+        let zeros = word(at).leading_zeros() as usize;
+        at += zeros;
+        if zeros < 64 || at >= limit {
+            return at.min(limit);
+        }
+    }
+}

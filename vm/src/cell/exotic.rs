@@ -61,6 +61,26 @@ pub(super) struct Levels {
     pub depths: [u16; LEVELS],
 }
 
+impl Cell {
+    /// The library cell that stands for the cell with this hash.
+    #[doc(hidden)]
+    pub fn library(hash: &Hash) -> Self {
+        let mut content = Builder::new();
+        content
+            .store_bytes(&[CellKind::Library as u8])
+            .and_then(|content| content.store_bytes(hash))
+            .expect("33 bytes fit");
+        content.build_exotic().expect("this is a library cell's layout")
+    }
+
+    /// The hash that it names, if it is a library cell.
+    #[doc(hidden)]
+    pub fn library_hash(&self) -> Option<Hash> {
+        let mut content = (self.kind() == CellKind::Library).then(|| self.to_slice())?;
+        content.skip(BYTE, 0).and_then(|()| content.load_hash()).ok()
+    }
+}
+
 fn check(condition: bool, error: CellError) -> Result<(), CellError> {
     if condition { Ok(()) } else { Err(error) }
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::num::NonZeroU64;
 
-use super::bits::{self, pieces, top_mask};
+use super::bits::{self, first_one, pieces, top_mask};
 use super::{Cell, Hash};
 use crate::exception::ensure;
 use crate::value::Tag;
@@ -248,18 +248,11 @@ impl Slice {
         self.skip(bits, refs).map(|()| prefix)
     }
 
-    /// Where `difference`, which gives the word at each offset, first has a 1 bit; `limit` if not before it.
-    #[inline(always)]
-    fn first_one(limit: usize, difference: impl Fn(usize) -> u64) -> usize {
-        let found = pieces(limit).map(|(at, _)| (at, difference(at))).find(|&(_, word)| word != 0);
-        found.map_or(limit, |(at, word)| limit.min(at + word.leading_zeros() as usize))
-    }
-
     /// How many bits at the start equal `bit`.
     #[doc(hidden)]
     #[inline]
     pub fn count_leading(&self, bit: bool) -> usize {
-        Self::first_one(self.bit_len(), |at| if bit { !self.window(at) } else { self.window(at) })
+        first_one(self.bit_len(), |at| if bit { !self.window(at) } else { self.window(at) })
     }
 
     /// How many bits at the end equal `bit`.
@@ -281,7 +274,7 @@ impl Slice {
     #[doc(hidden)]
     #[inline]
     pub fn common_prefix_len(&self, other: &Slice) -> usize {
-        Self::first_one(self.bit_len().min(other.bit_len()), |at| self.window(at) ^ other.window(at))
+        first_one(self.bit_len().min(other.bit_len()), |at| self.window(at) ^ other.window(at))
     }
 
     /// Compares the bits in dictionary order. References play no part.

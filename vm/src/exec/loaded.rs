@@ -2,6 +2,8 @@
 
 use crate::Cell;
 
+pub(super) const FIRST_LOAD_GAS: i64 = 100;
+pub(super) const RELOAD_GAS: i64 = 25;
 /// The table's length at the start of every run. It is kept at most half full.
 const FIRST_SLOTS: usize = 64;
 /// Room for more cells than this is not kept for the next run.
@@ -35,6 +37,12 @@ impl LoadedCells {
     #[inline(always)]
     pub(super) fn id(&self) -> u64 {
         self.id
+    }
+
+    /// Records a load, and gives its price.
+    #[inline(always)]
+    pub(super) fn load(&mut self, cell: &Cell) -> i64 {
+        if self.insert(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS }
     }
 
     /// Records a load. True if it is the first.

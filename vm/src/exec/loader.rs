@@ -6,10 +6,8 @@ use super::{Machine, Step};
 use crate::Exception::CellUnderflow;
 use crate::decode::Op;
 use crate::dict::{Free, Meter};
-use crate::{Builder, Cell, CellKind, Code, Hash, Libraries, Slice};
+use crate::{Builder, Cell, Code, Hash, Libraries, Slice};
 
-pub(super) const FIRST_LOAD_GAS: i64 = 100;
-pub(super) const RELOAD_GAS: i64 = 25;
 pub(super) const CREATION_GAS: i64 = 500;
 /// From this version on, looking a library up is free.
 const FREE_LOOKUP_VERSION: u32 = 4;
@@ -44,23 +42,11 @@ impl LibraryUse {
     }
 }
 
-/// The hash that a library cell names.
-fn library_hash(cell: &Cell) -> Option<Hash> {
-    let mut content = (cell.kind() == CellKind::Library).then(|| cell.to_slice())?;
-    content.skip(8, 0).and_then(|()| content.load_hash()).ok()
-}
-
 impl Machine {
-    /// Records a load without charging for it. True if it is the cell's first.
-    #[inline]
-    pub(crate) fn mark_loaded(&mut self, cell: &Cell) -> bool {
-        self.loaded.insert(cell)
-    }
-
     /// Records a load without charging for it, and gives its price.
     #[inline]
     pub(crate) fn load_price(&mut self, cell: &Cell) -> i64 {
-        if self.mark_loaded(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS }
+        self.loaded.load(cell)
     }
 
     #[inline(always)]
@@ -112,7 +98,7 @@ impl Machine {
 
     /// The library that `cell` names, if it is a library cell and the library can be had.
     pub(super) fn resolve_library(&mut self, cell: &Cell) -> Option<Cell> {
-        let hash = library_hash(cell)?;
+        let hash = cell.library_hash()?;
         if let Some((max, asked)) = &mut self.libraries.quota {
             if asked.len() >= *max as usize && !asked.contains(&hash) {
                 return None;
@@ -137,7 +123,7 @@ impl Machine {
             Code::Cell(cell) if !cell.is_exotic() => return cell.into(),
             Code::Cell(cell) => cell,
         };
-        let library = library_hash(&cell).filter(|_| self.version >= FREE_CODE_LIBRARY_VERSION);
+        let library = cell.library_hash().filter(|_| self.version >= FREE_CODE_LIBRARY_VERSION);
         match library.and_then(|hash| self.libraries.available.get(&hash)).filter(|library| !library.is_exotic()) {
             Some(library) => library.into(),
             None => Builder::new().store_ref(cell).expect("a new builder has room").to_slice(),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use fift_lang::asm::SourceMap;
 use fift_lang::disasm::{self, Listed};
-use fift_vm::{Cell, CellKind, Code, Dialect, Run, Slice};
+use fift_vm::{Cell, Code, Dialect, Run, Slice};
 use rustc_hash::FxHashMap;
 
 use super::{Instruction, Origin, Outline};
@@ -19,7 +19,6 @@ use crate::suite::TEST_SUFFIX;
 
 /// Tests can make code without end. Past this many programs, only what is loaded is listed.
 const MAX_PROGRAMS: usize = 4096;
-const LIBRARY_TAG_BITS: usize = 8;
 
 /// One tree of code.
 pub(in crate::analysis) struct Program {
@@ -49,11 +48,7 @@ pub(in crate::analysis) struct Catalog {
 
 /// The root of the code that `run` executes. A library cell stands for its library.
 pub(in crate::analysis) fn running_code(run: &Run) -> Cell {
-    let library = |cell: &Cell| {
-        let mut content = Some(cell).filter(|cell| cell.kind() == CellKind::Library)?.to_slice();
-        content.skip(LIBRARY_TAG_BITS, 0).ok()?;
-        run.libraries.get(&content.load_hash().ok()?)
-    };
+    let library = |cell: &Cell| run.libraries.get(&cell.library_hash()?);
     match &run.code {
         Code::Cell(cell) => library(cell).unwrap_or_else(|| cell.clone()),
         Code::Slice(slice) => slice.cell().clone(),

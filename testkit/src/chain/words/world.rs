@@ -5,14 +5,11 @@ use std::rc::Rc;
 use fift_lang::{Error, Interpreter, Result};
 use fift_vm::isa::LATEST_VERSION;
 use fift_vm::transaction::{self, Config};
-use fift_vm::{Builder, Value};
+use fift_vm::{Cell, Value};
 
 use super::{TestWord, expected, failed, give, pop_cell_or_file, pop_object, pop_u32, word};
 use crate::chain::read_config;
 use crate::session::Session;
-
-/// The first byte of a library cell.
-const LIBRARY_TAG: u64 = 2;
 
 pub(super) const WORDS: &[TestWord] = &[
     word("now", "-- n", "The chain's Unix time.", |fift, session| give(fift, session.state.chain.block.now)),
@@ -69,6 +66,5 @@ fn configure(
 fn add_library(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let library = fift.pop_cell()?;
     session.state.chain.block.libraries.insert(&library);
-    let cell = Builder::new().store_uint(LIBRARY_TAG, 8)?.store_bytes(library.hash())?.build_exotic();
-    give(fift, cell.map_err(fift_vm::Exception::from)?)
+    give(fift, Cell::library(library.hash()))
 }

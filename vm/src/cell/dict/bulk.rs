@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::node::{first_one, store_label};
+use super::node::store_label;
 use super::{Dict, Key};
+use crate::cell::bits::first_one;
 use crate::{Builder, Cell, Exception};
 
 struct Entries<K, V> {

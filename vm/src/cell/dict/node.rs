@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::{Key, Meter};
-use crate::cell::bits;
+use crate::cell::bits::{self, first_one};
 use crate::exception::ensure;
 use crate::{Builder, Cell, Exception, Slice};
 
@@ -24,19 +24,6 @@ pub(super) struct Node {
 #[inline(always)]
 fn length_width(room: usize) -> usize {
     (usize::BITS - room.leading_zeros()) as usize
-}
-
-/// Where `word`, which gives the 64 bits at each offset, first has a 1 bit; `limit` if not before it.
-#[inline(always)]
-pub(super) fn first_one(limit: usize, word: impl Fn(usize) -> u64) -> usize {
-    let mut at = 0;
-    loop {
-        let zeros = word(at).leading_zeros() as usize;
-        at += zeros;
-        if zeros < 64 || at >= limit {
-            return at.min(limit);
-        }
-    }
 }
 
 impl Node {

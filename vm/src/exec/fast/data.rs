@@ -2,7 +2,8 @@
 
 use super::kernels;
 use super::lane::{Done, Lane};
-use crate::exec::loader::{CREATION_GAS, FIRST_LOAD_GAS, RELOAD_GAS};
+use crate::exec::loaded::FIRST_LOAD_GAS;
+use crate::exec::loader::CREATION_GAS;
 use crate::memory::Shared;
 use crate::{Address, Builder, Cell, Slice, Tuple, Value};
 
@@ -14,8 +15,8 @@ const UNDER: bool = false;
 #[inline(always)]
 pub(super) fn load(lane: &mut Lane, cell: &Cell) -> Done {
     lane.afford(FIRST_LOAD_GAS).filter(|()| !cell.is_exotic())?;
-    let first = lane.vm.mark_loaded(cell);
-    lane.pay(if first { FIRST_LOAD_GAS } else { RELOAD_GAS })
+    let price = lane.vm.loaded.load(cell);
+    lane.pay(price)
 }
 
 /// Puts what `read` takes from the slice on top under that slice.

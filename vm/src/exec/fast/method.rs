@@ -6,7 +6,7 @@ use super::kernels;
 use super::lane::Lane;
 use crate::decode::{Op, OpRef};
 use crate::dict::{Dict, Free, Key, Meter};
-use crate::exec::loader::{FIRST_LOAD_GAS, RELOAD_GAS};
+use crate::exec::loaded::{FIRST_LOAD_GAS, RELOAD_GAS};
 use crate::exec::{Machine, Step};
 use crate::{Builder, Cell, Continuation, Int};
 
@@ -113,8 +113,7 @@ fn load_route(vm: &mut Machine, dictionary: &Op, slot: usize, site: OpRef, metho
     }
     let route = &mut vm.methods.routes[usize::from(vm.methods.slots[slot])];
     route.loaded_in = vm.loaded.id();
-    let price = |cell| if vm.loaded.insert(cell) { FIRST_LOAD_GAS } else { RELOAD_GAS };
-    Some((route.target, route.path.iter().map(price).sum()))
+    Some((route.target, route.path.iter().map(|cell| vm.loaded.load(cell)).sum()))
 }
 
 /// Notes the cells of a look-up. It fails on a library cell, which each run must resolve for itself.
