@@ -14,7 +14,7 @@ const CASES: usize = 20_000;
 
 fn main() -> ExitCode {
     if env::var_os(AS_RUNNER).is_some() {
-        return cargo_fift_test::main();
+        return cargo_fift_test::internal::main();
     }
     // Only `cargo bench` passes this; `cargo test` starts benchmarks too.
     if !env::args().any(|argument| argument == "--bench") {

@@ -7,23 +7,21 @@
 //! # Ok::<(), fift_lang::Error>(())
 //! ```
 
-#[doc(hidden)]
-pub mod asm;
+mod asm;
 mod block;
-#[doc(hidden)]
-pub mod disasm;
+mod disasm;
 mod error;
+#[doc(hidden)]
+pub mod internal;
 mod interpreter;
 mod library;
 mod limits;
 mod number;
 mod output;
-#[doc(hidden)]
-pub mod reference;
+mod reference;
 mod shuffle;
 mod source;
-#[doc(hidden)]
-pub mod text;
+mod text;
 pub mod value;
 mod word;
 mod wordlist;
@@ -31,18 +29,8 @@ mod words;
 
 pub use block::Block;
 pub use error::{Error, ErrorKind, Result};
-#[doc(hidden)]
-pub use interpreter::Lines;
 pub use interpreter::{Checkpoint, Interpreter};
 pub use limits::Limits;
 pub use source::{Location, Position};
 pub use value::Variable;
 pub use word::Word;
-
-/// Fift's notations, for programs that take them on their command line.
-#[doc(hidden)]
-pub mod literals {
-    pub use crate::number::parse_integer as integer;
-    pub use crate::words::addresses::parse as address;
-    pub use crate::words::parsing::hex_slice;
-}

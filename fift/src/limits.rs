@@ -1,6 +1,6 @@
 //! Bounds that turn a runaway script into an error.
 
-use fift_vm::CountingAllocator;
+use fift_vm::internal::CountingAllocator;
 
 use crate::{Error, ErrorKind, Result};
 
@@ -80,8 +80,7 @@ impl Limits {
     }
 
     /// The error for a run of the machine that was cut short by the limit on memory.
-    #[doc(hidden)]
-    pub fn out_of_memory(&self) -> Error {
+    pub(crate) fn out_of_memory(&self) -> Error {
         exceeded(Limit::Memory, self.memory)
     }
 }

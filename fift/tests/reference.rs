@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::{env, fs};
 
-use fift_lang::{Interpreter, reference, text};
+use fift_lang::Interpreter;
+use fift_lang::internal::{reference, text};
 
 #[test]
 fn the_page_is_up_to_date() {

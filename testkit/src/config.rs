@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
-use fift_lang::text;
+use fift_lang::internal::text;
 use fift_vm::{Dialect, LATEST_VERSION};
 use serde::{Deserialize, Deserializer};
 

@@ -21,8 +21,7 @@ mod cli;
 mod config;
 mod error;
 mod files;
-#[doc(hidden)]
-pub mod load;
+mod load;
 mod record;
 mod report;
 mod session;
@@ -33,11 +32,17 @@ mod words;
 use std::path::Path;
 use std::process::ExitCode;
 
+/// What the three programs, the fuzzers and our own tests use. It may change in any release.
 #[doc(hidden)]
-pub use cli::main;
+pub mod internal {
+    pub use crate::cli::main;
+    pub use crate::session::meaning::of_exception as exception_meaning;
 
-#[doc(hidden)]
-pub use session::meaning::of_exception as exception_meaning;
+    /// Code and cells from files.
+    pub mod load {
+        pub use crate::load::*;
+    }
+}
 
 /// Runs the `*.test.fif` files below `folder` for `cargo test` or cargo-nextest. The process's command line may hold
 /// the filters and flags of `cargo fift-test`.

@@ -14,10 +14,9 @@ impl Engine {
         Self(Box::new(Machine::new()))
     }
 
-    /// Cuts a run short once its thread holds more than this, as [`CountingAllocator`](crate::CountingAllocator)
+    /// Cuts a run short once its thread holds more than this, as [`CountingAllocator`](crate::internal::CountingAllocator)
     /// counts.
-    #[doc(hidden)]
-    pub fn set_memory_limit(&mut self, bytes: usize) {
+    pub(crate) fn set_memory_limit(&mut self, bytes: usize) {
         self.0.memory_limit = bytes;
     }
 
@@ -41,6 +40,12 @@ impl Engine {
     /// However often a run is paused, its outcome is that of [`Engine::run`].
     pub fn resume(&mut self, paused: &Paused, pause_at: Option<u64>, observer: Option<&mut dyn Observer>) -> Progress {
         self.0.resume(paused, pause_at, observer)
+    }
+}
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Engine").finish_non_exhaustive()
     }
 }
 

@@ -1,5 +1,6 @@
 //! What goes into one run of the machine, and what comes out.
 
+use std::fmt;
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -74,15 +75,14 @@ pub struct Run {
     /// When to give up, with [`Outcome::timed_out`] set.
     pub deadline: Option<Instant>,
     /// The accounts that Everscale's searches and elections see.
-    #[doc(hidden)]
-    pub accounts: Option<AccountList>,
+    pub(crate) accounts: Option<AccountList>,
 }
 
 /// Lists accounts. It is called only when an instruction needs them.
-pub(crate) type AccountList = Rc<dyn Fn() -> Vec<IndexedAccount>>;
+pub type AccountList = Rc<dyn Fn() -> Vec<IndexedAccount>>;
 
 /// An account, as Everscale's instructions see it.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct IndexedAccount {
     /// Where it is.
     pub address: Address,
@@ -121,6 +121,18 @@ impl Run {
             deadline: None,
             accounts: None,
         }
+    }
+}
+
+impl fmt::Debug for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run")
+            .field("code", &self.code)
+            .field("stack", &self.stack)
+            .field("data", &self.data)
+            .field("version", &self.version)
+            .field("gas_limit", &self.gas_limit)
+            .finish_non_exhaustive()
     }
 }
 
@@ -173,8 +185,7 @@ pub struct Outcome {
     /// Whether the deadline cut the run short. It then ends as if out of gas.
     pub timed_out: bool,
     /// Whether it was the engine's limit on memory, and not the deadline, that set `timed_out`.
-    #[doc(hidden)]
-    pub out_of_memory: bool,
+    pub(crate) out_of_memory: bool,
 }
 
 impl Outcome {

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use criterion::Criterion;
-use fift_vm::dict::{Dict, Free, Key, Mode};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode};
 use fift_vm::{Builder, Cell, boc};
 use tycho_types::boc::Boc;
 use tycho_types::cell::CellBuilder;

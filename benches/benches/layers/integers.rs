@@ -3,7 +3,8 @@
 use std::hint::black_box;
 
 use criterion::Criterion;
-use fift_vm::{Dividend, Int, Rounding};
+use fift_vm::Int;
+use fift_vm::internal::{Dividend, Rounding};
 use num_bigint::BigInt;
 
 use crate::compare;

@@ -2,7 +2,7 @@
 
 use std::convert::identity;
 
-use fift_vm::dict::Dict;
+use fift_vm::internal::dict::Dict;
 use fift_vm::{Builder, Cell, Int};
 
 use super::encode::{encode_data, join};

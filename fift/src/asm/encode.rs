@@ -1,6 +1,6 @@
 //! Encoding instructions by the rows of the machine's table.
 
-use fift_vm::isa::{Content, Field, Inline, Instruction, Operand};
+use fift_vm::internal::isa::{Content, Field, Inline, Instruction, Operand};
 use fift_vm::{Builder, Cell, Int};
 
 use super::table::forms;

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use fift_vm::dict::Free;
+use fift_vm::internal::dict::Free;
 use fift_vm::{Builder, Cell, Int, Value};
 
 use super::marks::{Mark, Marks};

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fift_vm::dict::{Dict, Free, Key, Mode};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode};
 use fift_vm::{Builder, Cell};
 use rustc_hash::FxHashMap;
 

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use fift_vm::Cell;
-use fift_vm::isa::{Content, Dialect, Operand};
+use fift_vm::internal::isa::{Content, Dialect, Operand};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

@@ -27,7 +27,7 @@ use std::cell::RefCell;
 use std::mem;
 use std::rc::Rc;
 
-use fift_vm::isa::Dialect;
+use fift_vm::Dialect;
 
 pub(crate) use link::dispatcher;
 pub(crate) use program::{LABEL_BITS, MAX_LEAF_BITS};

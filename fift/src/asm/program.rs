@@ -3,7 +3,7 @@
 use std::mem;
 use std::rc::Rc;
 
-use fift_vm::dict::{Dict, Free, Key, Mode};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode};
 use fift_vm::{Builder, Cell, Int, Slice, Value};
 use rustc_hash::FxHashMap;
 

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use fift_vm::dict::Dict;
+use fift_vm::internal::dict::Dict;
 use fift_vm::{Cell, Slice};
 
 use super::source_map::{Place, SourceMap, Spot};

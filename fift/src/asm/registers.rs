@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use fift_vm::isa::Operand;
+use fift_vm::internal::isa::Operand;
 use fift_vm::{Builder, Cell, Value};
 
 use super::writer::build;

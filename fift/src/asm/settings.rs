@@ -1,6 +1,6 @@
 //! The assembler's options and version, and library cells.
 
-use fift_vm::dict::{Dict, Free, Key, Mode};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode};
 use fift_vm::{Cell, Hash};
 
 use super::state::State;

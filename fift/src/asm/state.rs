@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use fift_vm::isa::Dialect;
+use fift_vm::Dialect;
 use fift_vm::{Builder, Value};
 
 use super::blocks::Sequel;

@@ -5,7 +5,7 @@
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
-use fift_vm::isa::{self, Instruction};
+use fift_vm::internal::isa::{self, Instruction};
 use rustc_hash::FxBuildHasher;
 
 use super::encode::Forms;

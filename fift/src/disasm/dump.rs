@@ -1,7 +1,8 @@
 //! One instruction as the reference's machine logs it, which scripts see through `(vmopdump)` and `disasm`.
 
 use fift_vm::Slice;
-use fift_vm::isa::{self, Argument, Content, Decoded, Operand};
+use fift_vm::internal::SliceInternals;
+use fift_vm::internal::isa::{self, Argument, Content, Decoded, Operand};
 
 use super::methods::pushed_dictionary;
 use crate::asm::{dialect, stack_name};

@@ -1,6 +1,6 @@
 //! Every instruction in a tree of code, with its place.
 
-use fift_vm::isa::{self, Argument, Content, Decoded, Dialect, Operand};
+use fift_vm::internal::isa::{self, Argument, Content, Decoded, Dialect, Operand};
 use fift_vm::{Cell, Slice};
 use rustc_hash::FxHashSet;
 

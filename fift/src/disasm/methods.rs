@@ -2,15 +2,13 @@
 
 use std::sync::LazyLock;
 
-use fift_vm::dict::{Dict, Direction, Key};
-use fift_vm::isa::{self, Argument, Decoded, Dialect};
-use fift_vm::{Cell, Slice};
+use fift_vm::internal::dict::{Dict, Direction, Key};
+use fift_vm::internal::isa::{self, Argument, Decoded, Dialect};
+use fift_vm::{Cell, Slice, method_id};
 use rustc_hash::FxHashMap;
 
 /// A few cells can spell a dictionary of billions of entries. One with more than this is taken for data.
 const MAX_METHODS: usize = 1 << 14;
-/// Set in the id of every get-method, to keep clear of the small ids of procedures.
-const GET_METHOD_BIT: i32 = 1 << 16;
 
 /// The entry points that the network calls, from id 0 downwards.
 pub(crate) const RESERVED: &[&str] =
@@ -26,11 +24,6 @@ const WELL_KNOWN: &str = "seqno get_public_key get_subwallet_id is_plugin_instal
     participant_list participant_list_extended participates_in compute_returned_stake past_election_ids past_elections \
     list_proposals get_proposal get_vesting_data get_lockup_data get_owner get_balance get_version get_id get_counter \
     owner balance counter supported_interfaces get_abi_ipfs lazy_deployment_completed";
-
-/// The id that compilers give the get-method called `name`.
-pub fn method_id(name: &str) -> i32 {
-    i32::from(crc::Crc::<u16>::new(&crc::CRC_16_XMODEM).checksum(name.as_bytes())) | GET_METHOD_BIT
-}
 
 /// The name of an entry point that the network calls.
 pub fn reserved_method(id: i32) -> Option<&'static str> {

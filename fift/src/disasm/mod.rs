@@ -11,6 +11,6 @@ mod source;
 pub(crate) use dump::WORDS as BUILT_IN;
 pub use listing::{Listed, instructions};
 pub(crate) use methods::RESERVED;
-pub use methods::{method_id, reserved_method, well_known_method};
+pub use methods::{reserved_method, well_known_method};
 pub(crate) use outline::WORDS;
 pub use program::source;

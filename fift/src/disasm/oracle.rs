@@ -2,7 +2,7 @@
 //!
 //! It picks encodings and starts new cells by rules of its own. Trying the words spares a second copy of those rules.
 
-use fift_vm::isa::Dialect;
+use fift_vm::Dialect;
 use fift_vm::{Builder, Value};
 
 use crate::{Checkpoint, Interpreter, Result};

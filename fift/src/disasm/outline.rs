@@ -1,8 +1,8 @@
 //! `disasm`: an indented outline of code, in the format that scripts know from the reference's Disasm.fif.
 
 use fift_vm::Slice;
-use fift_vm::dict::{Dict, Direction};
-use fift_vm::isa::{self, Decoded, Dialect};
+use fift_vm::internal::dict::{Dict, Direction};
+use fift_vm::internal::isa::{self, Decoded, Dialect};
 
 use super::dump::Dump;
 use super::listing::blocks;

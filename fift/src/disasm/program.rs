@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::mem;
 
-use fift_vm::isa::{self, Dialect};
+use fift_vm::internal::isa::{self, Dialect};
 use fift_vm::{Cell, Slice};
 use rustc_hash::FxHashSet;
 

@@ -3,8 +3,9 @@
 //! Each instruction is written in the most readable form that the assembler turns into the same bits in the same
 //! place. Failing that, its bits are stored with `s,`, which always works.
 
-use fift_vm::dict::{Dict, Free, Mode};
-use fift_vm::isa::{self, Argument, Content, Decoded, Dialect, Operand};
+use fift_vm::internal::CellInternals;
+use fift_vm::internal::dict::{Dict, Free, Mode};
+use fift_vm::internal::isa::{self, Argument, Content, Decoded, Dialect, Operand};
 use fift_vm::{Builder, Cell, Int, Slice, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -355,7 +356,7 @@ impl Printer {
 /// Whether storing the entries in this order gives the same cells. Other tools may have chosen other labels.
 pub(super) fn rebuilds<'a>(
     methods: &Methods,
-    mut entries: impl Iterator<Item = &'a (fift_vm::dict::Key, Slice)>,
+    mut entries: impl Iterator<Item = &'a (fift_vm::internal::dict::Key, Slice)>,
 ) -> bool {
     let mut dictionary = Dict::new(None, methods.key_bits);
     entries.all(|(key, code)| dictionary.set(key, code, Mode::Set, &mut Free).is_ok())

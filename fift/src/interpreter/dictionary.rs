@@ -75,8 +75,7 @@ impl Interpreter {
     }
 
     /// Makes the words of the namespace `name` usable anywhere, `{ }` included, unless another word has the same name.
-    #[doc(hidden)]
-    pub fn search_last(&mut self, name: &str) -> Result<()> {
+    pub(crate) fn search_last(&mut self, name: &str) -> Result<()> {
         let context = self.namespaces.context.clone();
         self.run_word(name)?;
         self.namespaces.last_resort = Some(std::mem::replace(&mut self.namespaces.context, context));
@@ -110,8 +109,7 @@ impl Interpreter {
     }
 
     /// The name of a constant whose value equals `value`.
-    #[doc(hidden)]
-    pub fn constant_holding(&self, value: &Value) -> Option<String> {
+    pub(crate) fn constant_holding(&self, value: &Value) -> Option<String> {
         let holds = |name: &String| {
             self.lookup(name).is_some_and(|block| matches!(block.ops(), [Op::Push(held)] if held == value))
         };

@@ -26,7 +26,6 @@ impl Interpreter {
     }
 
     /// Makes every word that names a file fail from now on. The embedded libraries can still be included.
-    #[doc(hidden)]
     pub fn withhold_files(&mut self) {
         self.files_withheld = true;
     }

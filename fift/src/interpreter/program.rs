@@ -8,11 +8,10 @@ use super::input::{Input, Lines};
 use crate::source::{Origin, Source};
 use crate::{Error, ErrorKind, Interpreter, Result, value, words};
 
-#[doc(hidden)]
 impl Interpreter {
     /// Interprets a file named on the command line, on an empty stack. A preloaded file is looked for as a library;
     /// any other in the working folder first. A `{` left open is no failure here: it is returned as a warning.
-    pub fn run_program(&mut self, name: &Path, preloaded: bool) -> Result<Option<Error>> {
+    pub(crate) fn run_program(&mut self, name: &Path, preloaded: bool) -> Result<Option<Error>> {
         self.start_afresh();
         let source = match name.to_str() {
             Some(library) if preloaded || !name.exists() => self.find_source(library)?,
@@ -26,14 +25,14 @@ impl Interpreter {
     }
 
     /// Interprets standard input as a script, on an empty stack.
-    pub fn run_stream(&mut self, lines: Box<dyn Lines>) -> Result<()> {
+    pub(crate) fn run_stream(&mut self, lines: Box<dyn Lines>) -> Result<()> {
         self.start_afresh();
         self.with_stream(lines, 1, Self::interpret_input)
     }
 
     /// Interprets standard input as a session: each line is acknowledged, and an error is reported, empties the
     /// stack and ends only its line.
-    pub fn run_session(&mut self, lines: Box<dyn Lines>, mut report: impl FnMut(&Error)) -> Result<()> {
+    pub(crate) fn run_session(&mut self, lines: Box<dyn Lines>, mut report: impl FnMut(&Error)) -> Result<()> {
         self.start_afresh();
         self.with_stream(lines, 0, |fift| {
             loop {
@@ -51,7 +50,7 @@ impl Interpreter {
     }
 
     /// Gives a script its name and arguments: `$0`, `$1` and so on, and the list in `$*`.
-    pub fn set_arguments(&mut self, script: &[u8], arguments: &[&[u8]]) {
+    pub(crate) fn set_arguments(&mut self, script: &[u8], arguments: &[&[u8]]) {
         self.define_constant("$0", value::string(script));
         let list = value::list(arguments.iter().map(|&argument| value::string(argument)));
         self.store(&self.boxes.arguments.clone(), list);
@@ -59,7 +58,7 @@ impl Interpreter {
     }
 
     /// Whether a `{` is open.
-    pub fn is_compiling(&self) -> bool {
+    pub(crate) fn is_compiling(&self) -> bool {
         self.mode != 0
     }
 

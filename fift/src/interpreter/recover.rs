@@ -5,14 +5,12 @@ use crate::{Block, Error, Interpreter, Position, Result};
 impl Interpreter {
     /// From now on, an unknown word inside `{ }` is compiled as code that fails. The embedding program has to report
     /// these errors, and finds them in [`Self::deferred_errors`].
-    #[doc(hidden)]
-    pub fn defer_errors_in_blocks(&mut self) {
+    pub(crate) fn defer_errors_in_blocks(&mut self) {
         self.deferred = Some(Vec::new());
     }
 
     /// Takes the deferred errors of the outermost block that starts at `brace`, or with `None` those of all blocks.
-    #[doc(hidden)]
-    pub fn deferred_errors(&mut self, brace: Option<Position>) -> Vec<Error> {
+    pub(crate) fn deferred_errors(&mut self, brace: Option<Position>) -> Vec<Error> {
         let Some(deferred) = &mut self.deferred else { return Vec::new() };
         deferred
             .extract_if(.., |(start, _)| brace.is_none_or(|brace| brace == *start))
@@ -21,8 +19,7 @@ impl Interpreter {
     }
 
     /// The `{` of the outermost block that was begun last.
-    #[doc(hidden)]
-    pub fn last_brace(&self) -> Position {
+    pub(crate) fn last_brace(&self) -> Position {
         self.outermost_brace
     }
 

@@ -1,5 +1,6 @@
 //! Fift's three kinds of sameness.
 
+use fift_vm::internal::ValueInternals;
 use fift_vm::{Value, View};
 use rustc_hash::FxHashSet;
 

@@ -7,7 +7,9 @@ use std::mem;
 use std::ops::Range;
 use std::rc::Rc;
 
-use fift_vm::{Dividend, Int, Rounding, Value};
+use fift_vm::internal::ValueInternals;
+use fift_vm::internal::{Dividend, Rounding};
+use fift_vm::{Int, Value};
 
 use super::{Atom, as_bytes, as_string};
 use crate::Result;

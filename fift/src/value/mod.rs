@@ -9,7 +9,8 @@ mod variable;
 use std::any::Any;
 use std::mem;
 
-use fift_vm::{Absent, Tuple, Value, View};
+use fift_vm::internal::{Absent, unique_host};
+use fift_vm::{Tuple, Value, View};
 
 pub(crate) use atom::Atom;
 pub(crate) use compare::{are_equal, are_equivalent, are_identical};
@@ -89,15 +90,15 @@ pub fn type_name(value: &Value) -> &'static str {
 
 /// The object in `value` for changing, if it is a `T`. It is copied first if another value shares it.
 pub(crate) fn make_mut<T: Any + Clone>(value: &mut Value) -> Option<&mut T> {
-    if value.as_unique_host::<T>().is_none() {
+    if unique_host::<T>(value).is_none() {
         *value = Value::host(value.as_host::<T>()?.clone());
     }
-    value.as_unique_host()
+    unique_host(value)
 }
 
 /// The object in a value that is about to be dropped. It is copied only if another value shares it.
 pub(crate) fn take<T: Any + Clone + Default>(value: &mut Value) -> Option<T> {
-    value.as_unique_host().map(mem::take).or_else(|| value.as_host().cloned())
+    unique_host(value).map(mem::take).or_else(|| value.as_host().cloned())
 }
 
 pub(crate) fn pair(head: Value, tail: Value) -> Value {

@@ -2,7 +2,10 @@
 
 use std::io::Write;
 
-use fift_vm::{Absent, Cell, Slice, Value, View};
+use fift_vm::internal::Absent;
+use fift_vm::internal::CellInternals;
+use fift_vm::internal::ValueInternals;
+use fift_vm::{Cell, Slice, Value, View};
 
 use super::{Atom, as_bytes, as_pair, as_string, as_variable, list_end, type_name};
 

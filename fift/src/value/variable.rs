@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell, RefMut};
 
 use fift_vm::Value;
+use fift_vm::internal::ValueInternals;
 
 use crate::Block;
 

@@ -1,8 +1,6 @@
 //! Account addresses as people write them.
 
-use base64::Engine;
-use base64::engine::general_purpose::{STANDARD, URL_SAFE};
-use fift_vm::{Int, Value};
+use fift_vm::{Address, Int, Value};
 
 use super::bytes::{from_any_base64, from_hex, int_to_bytes};
 use super::crypto::crc16;
@@ -13,9 +11,6 @@ pub(crate) const NON_BOUNCEABLE: u8 = 1;
 const TESTNET: u8 = 2;
 const URL_ALPHABET: u8 = 4;
 
-/// The first byte of the packed form is this tag, with the first two flags above it.
-const TAG: u8 = 0x11;
-const FLAGS_SHIFT: u8 = 6;
 const MAX_WORKCHAIN_DIGITS: usize = 10;
 
 pub(crate) static WORDS: &[Word] = &[
@@ -42,9 +37,13 @@ pub(crate) fn without_checksum(bytes: &[u8]) -> Option<&[u8]> {
 pub(crate) fn pack(f: &mut Interpreter) -> Result<Vec<u8>> {
     let flags = f.pop_size((NON_BOUNCEABLE | TESTNET | URL_ALPHABET).into())? as u8;
     let account = int_to_bytes(&f.pop_int()?, 32, false)?;
-    let workchain = f.pop_range(i8::MIN.into()..=i8::MAX.into())? as u8;
-    let bytes = with_checksum(&[&[TAG | flags << FLAGS_SHIFT, workchain], &account]);
-    Ok(if flags & URL_ALPHABET == 0 { STANDARD } else { URL_SAFE }.encode(bytes).into())
+    let mut address = Address { workchain: f.pop_range(i8::MIN.into()..=i8::MAX.into())? as i32, ..Address::default() };
+    address.account.copy_from_slice(&account);
+    let mut friendly = address.to_friendly().expect("the workchain fits a byte");
+    friendly.bounceable = flags & NON_BOUNCEABLE == 0;
+    friendly.testnet = flags & TESTNET != 0;
+    let text = friendly.to_string();
+    Ok(if flags & URL_ALPHABET == 0 { text.replace('-', "+").replace('_', "/") } else { text }.into())
 }
 
 /// The workchain, account and flags of an address in either form.
@@ -55,8 +54,9 @@ pub fn parse(text: &[u8]) -> Option<(i32, Int, u8)> {
         let number = workchain.parse().ok().filter(is_plain).filter(|_| workchain.len() <= MAX_WORKCHAIN_DIGITS)?;
         return Some((number, account(&from_hex(digits.as_bytes()).ok()?)?, 0));
     }
-    let bytes = from_any_base64(text).ok()?;
-    let (&[tag, workchain], rest) = without_checksum(&bytes)?.split_first_chunk()?;
-    let flags = tag >> FLAGS_SHIFT;
-    (tag == TAG | flags << FLAGS_SHIFT).then_some(((workchain as i8).into(), account(rest)?, flags))
+    let friendly = fift_vm::internal::unpack_address(&from_any_base64(text).ok()?)?;
+    let Address { workchain, account } = friendly.address();
+    let bounce_flag = if friendly.bounceable { 0 } else { NON_BOUNCEABLE };
+    let network_flag = if friendly.testnet { TESTNET } else { 0 };
+    Some((workchain, Int::from(&account), bounce_flag | network_flag))
 }

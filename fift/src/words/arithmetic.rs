@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use fift_vm::Rounding::{self, Ceiling, Floor, Nearest};
-use fift_vm::{Dividend, Int, Value};
+use fift_vm::internal::Dividend;
+use fift_vm::internal::Rounding::{self, Ceiling, Floor, Nearest};
+use fift_vm::{Int, Value};
 
 use crate::block::Operator::*;
 use crate::block::Shortcut::{Binary, Constant, Unary};

@@ -72,7 +72,8 @@ pub(crate) fn count_cells_on_stack(f: &Interpreter) -> usize {
 fn serialize(f: &mut Interpreter, flags: u32) -> Result<()> {
     let root = f.pop_cell()?;
     // Flags that contradict each other give no bytes, as in the reference.
-    let bytes = boc::Options::from_flags(flags).map(|options| boc::encode_roots(&[root], options)).unwrap_or_default();
+    let bytes =
+        fift_vm::internal::bag_options(flags).map(|options| boc::encode_roots(&[root], options)).unwrap_or_default();
     f.limits.check(Limit::String, bytes.len())?;
     f.give(value::bytes(bytes))
 }

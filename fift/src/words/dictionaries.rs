@@ -1,6 +1,6 @@
 //! The machine's dictionaries: reading and changing one entry.
 
-use fift_vm::dict::{Dict, Free, Key, Mode, Payload, PrefixDict};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode, Payload, PrefixDict};
 use fift_vm::{Cell, Exception, Int, Slice, Value};
 
 use super::bytes::does_not_fit;

@@ -3,8 +3,9 @@
 use std::mem;
 use std::rc::Rc;
 
-use fift_vm::dict::Free;
-use fift_vm::{Absent, Engine, Exception, LATEST_VERSION, Outcome, Run, Value, serialize};
+use fift_vm::internal::Absent;
+use fift_vm::internal::dict::Free;
+use fift_vm::{Engine, Exception, LATEST_VERSION, Outcome, Run, Value};
 
 use super::builders::store_slice;
 use crate::limits::Limit;
@@ -38,13 +39,13 @@ pub(crate) static WORDS: &[Word] = &[
     Word::new("supported-version", "-- x", "The latest global version.", |f| f.give(LATEST_VERSION)),
     Word::new("vmcont,", "b k -- b'", "Stores a continuation of the machine.", |f| {
         let continuation = f.pop_as("a continuation of the machine", |value| value.as_continuation().cloned())?;
-        let encoded = serialize::continuation_builder(&continuation, &mut Free);
+        let encoded = fift_vm::internal::continuation_builder(&continuation, &mut Free);
         let encoded = encoded.map_err(|error| format!("cannot serialize the continuation: {error}"))?;
         store_slice(f.top_builder()?, &encoded.to_slice())
     }),
     Word::new("vmcont@", "s -- s' k", "Reads a continuation of the machine.", |f| {
         let mut slice = f.pop_slice()?;
-        let continuation = serialize::load_continuation(&mut slice, &mut Free);
+        let continuation = fift_vm::internal::load_continuation(&mut slice, &mut Free);
         f.push(slice);
         f.give(continuation.map_err(|error| format!("the slice holds no continuation: {error}"))?)
     }),
@@ -113,7 +114,7 @@ fn run(f: &mut Interpreter, flags: usize) -> Result<()> {
         Some(hook) => hook(run)?,
         None => f.host::<Engine>().run(run),
     };
-    if outcome.out_of_memory {
+    if fift_vm::internal::ran_out_of_memory(&outcome) {
         return Err(f.limits.out_of_memory());
     }
     if outcome.timed_out {

@@ -1,6 +1,7 @@
 //! Printing values, and turning them into text.
 
-use fift_vm::{Dividend, Int, Rounding};
+use fift_vm::Int;
+use fift_vm::internal::{Dividend, Rounding};
 
 use super::arithmetic::{absolute, checked, pop_divisor};
 use super::control::pop_repeats;

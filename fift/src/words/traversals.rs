@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use fift_vm::dict::Direction::{self, Down, Up};
-use fift_vm::dict::{Dict, Free, Key, Mode, Payload};
+use fift_vm::internal::SliceInternals;
+use fift_vm::internal::dict::Direction::{self, Down, Up};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode, Payload};
 use fift_vm::{Builder, Slice, Value};
 
 use super::arithmetic::checked;

@@ -1,8 +1,9 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use fift_lang::{Interpreter, disasm};
-use fift_vm::isa::{self, Dialect};
+use fift_lang::Interpreter;
+use fift_lang::internal::disasm;
+use fift_vm::internal::isa::{self, Dialect};
 use fift_vm::{Builder, Cell};
 
 use crate::{assemble, assemble_in};

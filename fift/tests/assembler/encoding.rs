@@ -1,5 +1,5 @@
-use fift_lang::disasm;
-use fift_vm::isa::{self, Dialect};
+use fift_lang::internal::disasm;
+use fift_vm::internal::isa::{self, Dialect};
 
 use crate::{assemble, output, with_assembler};
 
@@ -76,7 +76,7 @@ fn a_mnemonic_can_be_forgotten_and_comes_back_with_a_rollback() {
 
 #[test]
 fn method_ids_are_those_of_the_compilers() {
-    assert_eq!(disasm::method_id("seqno"), 85143);
+    assert_eq!(fift_vm::method_id("seqno"), 85143);
     assert_eq!(disasm::well_known_method(76407), Some("is_plugin_installed"));
     assert_eq!(disasm::well_known_method(-1), Some("recv_external"));
 }

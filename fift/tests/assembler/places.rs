@@ -1,5 +1,5 @@
-use fift_lang::{asm, disasm};
-use fift_vm::isa::Dialect;
+use fift_lang::internal::{asm, disasm};
+use fift_vm::Dialect;
 
 use crate::{assemble, assemble_in, with_assembler};
 

@@ -17,7 +17,7 @@ pub fn check(input: &[u8]) {
         if boc::has_magic(input) { Vec::new() } else { forest::read(input) }
     });
     let Some(first) = roots.first() else { return };
-    let options = boc::Options::from_flags(input.len() as u32 % 32).unwrap_or_default();
+    let options = fift_vm::internal::bag_options(input.len() as u32 % 32).unwrap_or_default();
     let again = boc::decode_roots(&boc::encode_roots(&roots, options), usize::MAX).unwrap();
     assert!(again.iter().map(|root| root.hash()).eq(roots.iter().map(|root| root.hash())));
 

@@ -6,7 +6,8 @@
 use std::collections::BTreeMap;
 use std::mem;
 
-use fift_lang::{Interpreter, disasm};
+use fift_lang::Interpreter;
+use fift_lang::internal::disasm;
 use fift_vm::transaction::{Account, Block, Config};
 use fift_vm::{Address, Cell, Dialect, Engine, Outcome, Progress, Run, State, serialize};
 

@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use fift_lang::{Interpreter, text, value};
+use fift_lang::internal::text;
+use fift_lang::{Interpreter, value};
 
 /// Short, since endless loops are easy to write.
 const TIME: Duration = Duration::from_millis(30);

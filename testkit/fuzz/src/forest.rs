@@ -4,6 +4,7 @@
 //! pop as the references of a new cell. A length and the new cell's data follow. What is left on the stack are the
 //! roots.
 
+use fift_vm::internal::CellInternals;
 use fift_vm::{Builder, Cell};
 
 const COPY: u8 = 0x80;

@@ -5,7 +5,7 @@
 
 use std::fs;
 
-use cargo_fift_test::load;
+use cargo_fift_test::internal::load;
 use fift_vm::{Cell, boc};
 
 /// The file that an input becomes, and the file that is then loaded.

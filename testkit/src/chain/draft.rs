@@ -1,6 +1,7 @@
 //! A message that a test is about to send: its body, and the options given so far.
 
-use fift_vm::transaction::{Currency, Header, Message, MessageKind, Part, no_address};
+use fift_vm::internal::no_address;
+use fift_vm::transaction::{Currency, Header, Message, MessageKind, Part};
 use fift_vm::{Address, Builder, Cell, Exception, Slice};
 
 /// The op of a text comment.

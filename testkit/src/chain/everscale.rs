@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use fift_vm::internal::IndexedAccount;
 use fift_vm::transaction::{Account, Block};
-use fift_vm::{Address, Cell, IndexedAccount, Run};
+use fift_vm::{Address, Cell, Run};
 use rpds::RedBlackTreeMap;
 
 use super::Chain;
@@ -50,7 +51,7 @@ impl Chain {
                 data: account.data().cloned(),
             })
         };
-        run.accounts = Some(Rc::new(move || accounts.values().filter_map(&indexed).collect()));
+        fift_vm::internal::set_accounts(&mut run, Rc::new(move || accounts.values().filter_map(&indexed).collect()));
         run
     }
 }

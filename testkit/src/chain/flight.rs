@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use fift_vm::internal::MessageInternals;
 use fift_vm::transaction::{self, Account, Block, Error, Input, Message, MessageKind};
 use fift_vm::{Address, Cell};
 
@@ -64,8 +65,8 @@ impl Chain {
         self.enqueue(cell, message)
     }
 
-    pub(super) fn post_external(&mut self, mut message: Message) -> Result<()> {
-        let cell = message.to_cell().or_else(|_| message.make_room().and_then(|_| message.to_cell()))?;
+    pub(super) fn post_external(&mut self, message: Message) -> Result<()> {
+        let cell = message.pack()?;
         self.begin();
         self.enqueue(cell, message)
     }

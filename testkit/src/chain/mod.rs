@@ -12,7 +12,8 @@ pub(crate) mod words;
 
 use std::rc::Rc;
 
-use fift_vm::transaction::{self, Account, Block, Config, StateInit, Status, Update};
+use fift_vm::internal::{AccountInternals, Update};
+use fift_vm::transaction::{self, Account, Block, Config, StateInit, Status};
 use fift_vm::{Address, Builder, Cell, Code, Dialect, Run};
 use rpds::RedBlackTreeMap;
 use sha2::{Digest, Sha256};

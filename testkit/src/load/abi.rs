@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use fift_lang::disasm::method_id;
+use fift_vm::method_id;
 use serde_json::Value as Json;
 
 use super::{Contract, Error, artifact, beside, read_text};

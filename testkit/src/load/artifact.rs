@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use fift_lang::text;
+use fift_lang::internal::text;
 use fift_vm::boc;
 use serde_json::Value as Json;
 

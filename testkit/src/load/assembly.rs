@@ -5,7 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use fift_lang::asm::{self, SourceMap};
+use fift_lang::internal::asm::{self, SourceMap};
 use fift_lang::{Interpreter, value};
 use fift_vm::{Builder, Cell, Value, View, boc};
 

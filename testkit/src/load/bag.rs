@@ -8,7 +8,7 @@ use std::path::Path;
 use base64::Engine;
 use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
-use fift_lang::text;
+use fift_lang::internal::text;
 use fift_vm::{Cell, boc};
 use memmap2::Mmap;
 

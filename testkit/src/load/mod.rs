@@ -10,7 +10,7 @@ mod tolk_marks;
 
 use std::path::{Path, PathBuf};
 
-use fift_lang::asm::SourceMap;
+use fift_lang::internal::asm::SourceMap;
 use fift_vm::{Cell, boc};
 
 pub use abi::Names;
@@ -142,5 +142,5 @@ fn beside(path: &Path, suffix: &str) -> Option<PathBuf> {
 }
 
 fn read_text(path: &Path) -> Result<String, Error> {
-    Ok(fift_lang::text::decode_lossy(&bag::read(path)?))
+    Ok(fift_lang::internal::text::decode_lossy(&bag::read(path)?))
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::rc::Rc;
 
-use fift_lang::asm::{Place, SourceMap};
+use fift_lang::internal::asm::{Place, SourceMap};
 use serde_json::Value as Json;
 
 use super::abi::items;

@@ -1,6 +1,7 @@
 //! Opens the list of output actions that a run left in c5.
 
-use fift_vm::{Cell, Exception, Value, action_tag};
+use fift_vm::internal::action_tag;
+use fift_vm::{Cell, Exception, Value};
 
 /// The most actions that the network takes.
 const MAX_ACTIONS: usize = 255;

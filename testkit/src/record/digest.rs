@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use fift_lang::value as fift_value;
+use fift_vm::internal::ValueInternals;
 use fift_vm::{Hash, Slice, Value, View};
 use sha2::{Digest, Sha256};
 

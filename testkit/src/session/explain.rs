@@ -3,7 +3,8 @@
 use std::fmt::Write;
 use std::time::Duration;
 
-use fift_vm::{Exception, Fault, isa};
+use fift_vm::internal::isa;
+use fift_vm::{Exception, Fault};
 
 use super::machine::PastRun;
 use super::steps::LastSteps;
@@ -132,8 +133,9 @@ impl Session {
     fn source_line(&self, fault: &Fault) -> Option<String> {
         let place = self.place_of(&fault.place)?;
         let embedded = self.state.names.contracts().find_map(|contract| contract.source_map.text_of(&place.file));
-        let source =
-            embedded.map(str::to_owned).or_else(|| fift_lang::text::read(place.file.as_ref().as_ref()).ok())?;
+        let source = embedded
+            .map(str::to_owned)
+            .or_else(|| fift_lang::internal::text::read(place.file.as_ref().as_ref()).ok())?;
         source.lines().nth((place.line as usize).checked_sub(1)?).map(str::to_owned)
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use fift_lang::{Error, ErrorKind, Result};
+use fift_vm::internal::EngineInternals;
 use fift_vm::{Engine, Fault, Hash, Observer, Outcome, Run};
 
 use crate::config::Settings;
@@ -97,7 +98,7 @@ impl Machine {
             }
         };
         self.gas_used = self.gas_used.saturating_add(outcome.gas_used);
-        self.out_of_memory |= outcome.out_of_memory;
+        self.out_of_memory |= fift_vm::internal::ran_out_of_memory(&outcome);
         self.output.add(&outcome.debug_output);
         self.replay = kept.filter(|_| (self.replays_all || !outcome.is_success()) && !outcome.timed_out).map(|run| {
             let Outcome { missing_library, gas_limit, accepted, .. } = outcome;
@@ -143,7 +144,7 @@ impl Machine {
 
     pub(super) fn check_limits(&mut self) -> Result<()> {
         if std::mem::take(&mut self.out_of_memory) {
-            return Err(self.settings.limits.of_interpreter().out_of_memory());
+            return Err(fift_lang::internal::out_of_memory(&self.settings.limits.of_interpreter()));
         }
         let limit = self.settings.limits.test_gas;
         if self.gas_used > limit {

@@ -12,7 +12,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use fift_lang::asm::SourceMap;
+use fift_lang::internal::asm::SourceMap;
 use fift_lang::{Block, Error, Position, Result};
 use fift_vm::{Cell, Exception, Outcome, Run, Value};
 

@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::path::Path;
 
-use fift_lang::asm::Place;
-use fift_vm::{Fault, Observer, Slice, State, Value, isa};
+use fift_lang::internal::asm::Place;
+use fift_vm::internal::isa;
+use fift_vm::{Fault, Observer, Slice, State, Value};
 
 use super::Session;
 use crate::files;

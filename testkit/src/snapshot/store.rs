@@ -12,7 +12,7 @@ const PENDING_SUFFIX: &str = ".snap.new";
 
 /// The text of a snapshot file, if there is one.
 pub(crate) fn read(path: &Path) -> Result<Option<String>> {
-    match fift_lang::text::read(path) {
+    match fift_lang::internal::text::read(path) {
         Ok(text) => Ok(Some(text)),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         Err(error) => Err(Error::file("read", path)(error)),

@@ -6,7 +6,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use fift_lang::{Checkpoint, Error, ErrorKind, Interpreter, asm};
+use fift_lang::internal::InterpreterInternals;
+use fift_lang::internal::asm;
+use fift_lang::{Checkpoint, Error, ErrorKind, Interpreter};
 use fift_vm::{Dialect, Value};
 
 use super::pool::Listing;

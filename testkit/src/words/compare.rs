@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use fift_lang::value::{as_bytes, as_string, type_name};
+use fift_vm::internal::ValueInternals;
 use fift_vm::{Slice, Value, View};
 
 use crate::record::{Names, describe_stack};

@@ -1,5 +1,6 @@
 //! Words that declare tests and names.
 
+use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Block, Error, Interpreter, Result};
 
 use super::TestWord;

@@ -1,6 +1,7 @@
 //! `tvm run`, `tvm resume` and `tvm batch`, and the Everscale dialect from source to result.
 
-use fift_vm::{Dialect, isa};
+use fift_vm::Dialect;
+use fift_vm::internal::isa;
 use serde_json::json;
 
 use crate::project::{Project, Ran};

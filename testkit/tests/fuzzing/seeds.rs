@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cargo_fift_test::load;
+use cargo_fift_test::internal::load;
 use fift_lang::Interpreter;
-use fift_vm::dict::{Dict, Free, Key};
+use fift_vm::internal::dict::{Dict, Free, Key};
 use fift_vm::transaction::{Account, Block, Config};
 use fift_vm::{Address, Cell, Engine, Int, Progress, Run, Tuple, Value, boc, serialize};
 use serde_json::Value as Json;
@@ -58,7 +58,7 @@ fn runs() -> impl Iterator<Item = (Cell, Vec<Value>)> {
 pub fn bags() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for (number, (code, stack)) in runs().step_by(40).enumerate() {
-        let options = boc::Options::from_flags(number as u32 % 32).unwrap_or_default();
+        let options = fift_vm::internal::bag_options(number as u32 % 32).unwrap_or_default();
         let (mut engine, mut run) = (Engine::new(), Run::new(code.clone()));
         run.stack = stack;
         seeds.push(boc::encode_roots(&[code, Cell::default()], options));

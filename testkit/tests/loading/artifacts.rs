@@ -1,8 +1,8 @@
 use std::fs;
 
-use cargo_fift_test::load::{self, Contract, Options};
-use fift_lang::disasm;
-use fift_vm::isa::Dialect;
+use cargo_fift_test::internal::load::{self, Contract, Options};
+use fift_lang::internal::disasm;
+use fift_vm::Dialect;
 
 use crate::{FUNC_HASH, Folder, TACT_HASH, TOLK_HASH, artifact, hash, utf16};
 

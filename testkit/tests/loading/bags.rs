@@ -2,7 +2,7 @@ use std::fs;
 
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
-use cargo_fift_test::load;
+use cargo_fift_test::internal::load;
 use fift_vm::{Builder, Cell, boc};
 
 use crate::{Folder, TACT_HASH, artifact, hash, utf16};

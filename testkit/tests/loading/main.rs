@@ -9,7 +9,7 @@ mod programs;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cargo_fift_test::load::{self, Contract, Options};
+use cargo_fift_test::internal::load::{self, Contract, Options};
 use tempfile::TempDir;
 
 const FUNC_HASH: &str = "9e464d7e31c573d6864299bc62a92706ed5e32d633d5e27029fadafc1bfc5937";

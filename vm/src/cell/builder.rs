@@ -229,7 +229,6 @@ impl Builder {
     }
 
     /// A slice over the content. Unlike [`Builder::build`], it cannot fail: the depth is not checked.
-    #[doc(hidden)]
     pub fn to_slice(&self) -> Slice {
         let too_deep = || Shape { kind: CellKind::Ordinary, level_mask: 0, depth: Cell::MAX_DEPTH + 1, levels: None };
         Slice::new(

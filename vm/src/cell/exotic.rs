@@ -63,7 +63,6 @@ pub(super) struct Levels {
 
 impl Cell {
     /// The library cell that stands for the cell with this hash.
-    #[doc(hidden)]
     pub fn library(hash: &Hash) -> Self {
         let mut content = Builder::new();
         content
@@ -74,7 +73,6 @@ impl Cell {
     }
 
     /// The hash that it names, if it is a library cell.
-    #[doc(hidden)]
     pub fn library_hash(&self) -> Option<Hash> {
         let mut content = (self.kind() == CellKind::Library).then(|| self.to_slice())?;
         content.skip(BYTE, 0).and_then(|()| content.load_hash()).ok()

@@ -87,16 +87,14 @@ impl Cell {
     }
 
     /// The two bytes that open this cell in a bag of cells.
-    #[doc(hidden)]
     #[inline]
-    pub fn descriptors(&self) -> [u8; 2] {
+    pub(crate) fn descriptors(&self) -> [u8; 2] {
         descriptors(self.refs().len(), self.is_exotic(), self.level_mask(), self.bit_len())
     }
 
     /// The data as a bag of cells holds it, written into `buffer`: a partial last byte is closed by a 1 bit.
-    #[doc(hidden)]
     #[inline]
-    pub fn padded_data<'a>(&self, buffer: &'a mut [u8; 128]) -> &'a [u8] {
+    pub(crate) fn padded_data<'a>(&self, buffer: &'a mut [u8; 128]) -> &'a [u8] {
         let len = write_data(self.words(), self.bit_len(), buffer);
         &buffer[..len]
     }

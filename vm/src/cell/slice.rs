@@ -249,37 +249,32 @@ impl Slice {
     }
 
     /// How many bits at the start equal `bit`.
-    #[doc(hidden)]
     #[inline]
-    pub fn count_leading(&self, bit: bool) -> usize {
+    pub(crate) fn count_leading(&self, bit: bool) -> usize {
         first_one(self.bit_len(), |at| if bit { !self.window(at) } else { self.window(at) })
     }
 
     /// How many bits at the end equal `bit`.
-    #[doc(hidden)]
-    pub fn count_trailing(&self, bit: bool) -> usize {
+    pub(crate) fn count_trailing(&self, bit: bool) -> usize {
         let others = |(at, bits)| (at, if bit { !self.window(at) } else { self.window(at) } & top_mask(bits));
         let last = pieces(self.bit_len()).map(others).filter(|&(_, word)| word != 0).last();
         self.bit_len() - last.map_or(0, |(at, word)| at + 64 - word.trailing_zeros() as usize)
     }
 
     /// Removes a completion tag: the zeros at the end, and the 1 bit before them.
-    #[doc(hidden)]
-    pub fn remove_completion_tag(&mut self) {
+    pub(crate) fn remove_completion_tag(&mut self) {
         let removed = self.bit_len().min(self.count_trailing(false) + 1);
         self.shift_bounds(0, removed << BIT_END);
     }
 
     /// How many bits at the start both slices share.
-    #[doc(hidden)]
     #[inline]
     pub fn common_prefix_len(&self, other: &Slice) -> usize {
         first_one(self.bit_len().min(other.bit_len()), |at| self.window(at) ^ other.window(at))
     }
 
     /// Compares the bits in dictionary order. References play no part.
-    #[doc(hidden)]
-    pub fn compare_bits(&self, other: &Slice) -> Ordering {
+    pub(crate) fn compare_bits(&self, other: &Slice) -> Ordering {
         let shared = self.common_prefix_len(other);
         let next = |slice: &Slice| (shared < slice.bit_len()).then(|| slice.window(shared) >> 63);
         next(self).cmp(&next(other))

@@ -133,23 +133,20 @@ impl Cell {
     }
 
     /// One bit for each level from 1 to 3 at which the cell has another hash.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn level_mask(&self) -> u8 {
+    pub(crate) fn level_mask(&self) -> u8 {
         self.header().level_mask
     }
 
     /// A cheap digest of the whole tree: equal cells have equal fingerprints. It stands in for SHA-256 in tables.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn fingerprint(&self) -> u64 {
+    pub(crate) fn fingerprint(&self) -> u64 {
         self.header().fingerprint
     }
 
     /// Whether both handles lead to the same cell in memory.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn ptr_eq(&self, other: &Self) -> bool {
+    pub(crate) fn ptr_eq(&self, other: &Self) -> bool {
         self.0 == other.0
     }
 

@@ -24,6 +24,16 @@ impl<F: FnMut(&State<'_>)> Observer for F {
 /// The machine before a step.
 pub struct State<'a>(pub(super) &'a Machine);
 
+impl std::fmt::Debug for State<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("State")
+            .field("code", self.code())
+            .field("stack", &self.stack())
+            .field("gas_used", &self.gas_used())
+            .finish_non_exhaustive()
+    }
+}
+
 impl State<'_> {
     /// The code from the next instruction on. Its cell and bit offset identify the place.
     pub fn code(&self) -> &Slice {

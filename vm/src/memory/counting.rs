@@ -10,6 +10,7 @@ thread_local! {
 
 /// The system's allocator, counted. Limits on memory hold only in a program that makes this its
 /// `#[global_allocator]`.
+#[derive(Debug)]
 pub struct CountingAllocator;
 
 impl CountingAllocator {

@@ -10,14 +10,12 @@
 //! ```
 
 pub(crate) mod graph;
-mod read;
+pub(crate) mod read;
 mod walk;
-mod write;
+pub(crate) mod write;
 
-#[doc(hidden)]
-pub use read::load_continuation;
-#[doc(hidden)]
-pub use write::continuation_builder;
+pub(crate) use read::load_continuation;
+pub(crate) use write::continuation_builder;
 
 use crate::dict::Free;
 use crate::{Cell, Exception, Value};

@@ -181,13 +181,11 @@ impl Account {
     }
 
     /// The least logical time that its next transaction can have.
-    #[doc(hidden)]
     pub fn next_lt(&self) -> u64 {
         self.next_lt
     }
 
     /// The Unix time up to which its storage is paid.
-    #[doc(hidden)]
     pub fn last_paid(&self) -> u32 {
         self.last_paid
     }

@@ -28,7 +28,6 @@ pub struct Block {
 
 impl Block {
     /// Every block starts at a multiple of this logical time.
-    #[doc(hidden)]
     pub const LT_STEP: u64 = 1_000_000;
 }
 
@@ -126,7 +125,6 @@ impl Account {
     }
 
     /// Gives a run that has no c7 yet the context of this account, outside any transaction.
-    #[doc(hidden)]
     pub fn in_context(&self, mut run: Run, config: &Config, block: &Block) -> Run {
         let code = run.code.cell().clone();
         let context = Context {

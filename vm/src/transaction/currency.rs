@@ -28,14 +28,12 @@ impl From<u128> for Currency {
 
 impl Currency {
     /// The amount of one extra currency.
-    #[doc(hidden)]
     pub fn extra_amount(&self, id: u32) -> Int {
         let amount = amount_in(&self.dict(), &Key::from_u64(id.into(), ID_BITS));
         Int::from(&amount.unwrap_or_default().to_be_bytes::<32>())
     }
 
     /// Sets the amount of one extra currency, which has at most 248 bits.
-    #[doc(hidden)]
     pub fn set_extra_amount(&mut self, id: u32, amount: &Int) -> Result<(), Exception> {
         let amount = U256::from_be_bytes(amount.to_hash().ok_or(Exception::RangeCheck)?);
         let mut dict = self.dict();

@@ -64,14 +64,12 @@ impl Rejection {
 const DOES_NOT_FIT: Error = Error::Impossible("a result does not fit its field or its cell");
 
 /// Reading errors are given their cause where they arise, so what is left comes from writing.
-#[doc(hidden)]
 impl From<Exception> for Error {
     fn from(_: Exception) -> Self {
         DOES_NOT_FIT
     }
 }
 
-#[doc(hidden)]
 impl From<CellError> for Error {
     fn from(_: CellError) -> Self {
         DOES_NOT_FIT

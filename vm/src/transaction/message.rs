@@ -1,6 +1,7 @@
 //! Messages: reading any of the three kinds, and writing them.
 
 use super::account::load_account_address;
+use super::context::no_address;
 use super::layout::{consumed, load_loose_coins, open, well_formed};
 use super::{Currency, StateInit};
 use crate::address::{ACCOUNT_BITS, MsgAddress, tag};
@@ -189,6 +190,42 @@ impl Message {
         Self { header, init, body, shortest_value: true, shortest_flags: true }
     }
 
+    /// An internal message that carries `coins` nanotons, and bounces if it fails.
+    pub fn internal(from: Address, to: Address, coins: u128, body: impl Into<Slice>) -> Self {
+        let mut header = Header::new(MessageKind::Internal, from.to_slice(), to.to_slice());
+        header.bounce = true;
+        header.value.coins = coins;
+        Self::new(header, None, Part::Inline(body.into()))
+    }
+
+    /// A message from outside the chain.
+    pub fn external(to: Address, body: impl Into<Slice>) -> Self {
+        let header = Header::new(MessageKind::ExternalIn, no_address(), to.to_slice());
+        Self::new(header, None, Part::Inline(body.into()))
+    }
+
+    /// The same message with a state that deploys its receiver: the cell of [`StateInit::to_cell`].
+    pub fn with_init(self, init: Cell) -> Self {
+        Self { init: Some(Part::Ref(init)), ..self }
+    }
+
+    /// The same message, whose value the receiver keeps even if it fails or has no code.
+    pub fn no_bounce(mut self) -> Self {
+        self.header.bounce = false;
+        self
+    }
+
+    /// Writes the message, with its state and body moved into references if they do not fit its cell.
+    pub fn pack(&self) -> Result<Cell, Exception> {
+        let mut message = self.clone();
+        loop {
+            match message.to_cell() {
+                Err(_) if message.make_room()? => {}
+                written => return written,
+            }
+        }
+    }
+
     /// Reads the message's own cell. The source may be any address, as in a message that a contract proposes.
     pub fn parse(cell: &Cell) -> Result<Self, Exception> {
         let slice = &mut open(cell)?;
@@ -250,7 +287,7 @@ impl Message {
 
     /// Makes room in the message's cell as the network does: first by moving out a state that takes two references
     /// or more, then the body. False if there is nothing left to move.
-    pub fn make_room(&mut self) -> Result<bool, Exception> {
+    pub(crate) fn make_room(&mut self) -> Result<bool, Exception> {
         let part = match (&mut self.init, &mut self.body) {
             (Some(init), _) if init.refs().len() >= 2 => init,
             (_, Part::Inline(body)) if body.is_empty() => return Ok(false),

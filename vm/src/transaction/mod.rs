@@ -1,17 +1,15 @@
 //! Transactions, bit for bit as the network makes them, for global versions 9 to 15.
 //!
 //! ```
-//! use fift_vm::transaction::{Account, Block, Config, Input, SkipReason, execute};
-//! use fift_vm::{Address, Builder, Engine};
+//! use fift_vm::transaction::{Account, Block, Config, Input, Message, SkipReason, execute};
+//! use fift_vm::{Address, Cell, Engine};
 //!
 //! // One TON for an account that does not exist yet, in a message that does not bounce.
 //! let (sender, receiver) = (Address::default(), Address { workchain: 0, account: [7; 32] });
-//! let mut message = Builder::new();
-//! receiver.store(sender.store(message.store_uint(0b0100, 4)?)?)?;
-//! message.store_coins(1_000_000_000)?.store_same(false, 1 + 4 + 4 + 64 + 32 + 2)?;
+//! let message = Message::internal(sender, receiver, 1_000_000_000, Cell::default()).no_bounce();
 //!
 //! let (config, block, mut engine) = (Config::mainnet(), Block::default(), Engine::new());
-//! let input = Input::Message(&message.build()?);
+//! let input = Input::Message(&message.pack()?);
 //! let transaction = execute(&config, &block, &Account::absent(receiver), input, &mut |run| engine.run(run))?;
 //! assert_eq!(transaction.exit_code, Err(SkipReason::NoState));
 //! assert_eq!(transaction.account.balance().coins, 1_000_000_000);
@@ -24,7 +22,7 @@ mod bounce;
 mod census;
 mod compute;
 mod config;
-mod context;
+pub(crate) mod context;
 mod credit;
 mod currency;
 mod deploy;
@@ -39,7 +37,7 @@ mod routing;
 mod since;
 mod state_init;
 mod storage;
-mod update;
+pub(crate) mod update;
 
 pub use account::{Account, Status};
 pub use compute::SkipReason;
@@ -48,15 +46,11 @@ pub use context::Block;
 pub use currency::Currency;
 pub use error::{Error, Rejection};
 use import::Inbound;
+pub use message::{Header, Message, MessageKind, Part};
 use record::Phases;
 pub use record::Transaction;
-#[doc(hidden)]
-pub use {
-    context::no_address,
-    message::{Header, Message, MessageKind, Part},
-    state_init::StateInit,
-    update::Update,
-};
+pub use state_init::StateInit;
+use update::Update;
 
 use crate::{Cell, Outcome, Run, Slice};
 

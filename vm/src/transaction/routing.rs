@@ -46,8 +46,7 @@ impl<'a> Executor<'a> {
 impl Message {
     /// Lays out an internal message so that it fits, and fills in its forwarding fee as if a contract had sent it.
     /// Gives its cell and the whole fee.
-    #[doc(hidden)]
-    pub fn settle_forwarding(&mut self, config: &Config) -> Result<(Cell, u128), Error> {
+    pub(crate) fn settle_forwarding(&mut self, config: &Config) -> Result<(Cell, u128), Error> {
         let in_masterchain = |address| Address::from_slice(address).is_some_and(|address| address.is_masterchain());
         let prices = config.forwarding(in_masterchain(&self.header.source) || in_masterchain(&self.header.destination));
         loop {

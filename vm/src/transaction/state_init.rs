@@ -1,7 +1,7 @@
 //! A contract's code, data and libraries.
 
 use super::layout::{CHECKED_CELLS, count_valid_entries, well_formed};
-use crate::{Builder, Cell, Exception, Slice};
+use crate::{Address, Builder, Cell, Exception, Slice};
 
 pub(super) const LIBRARY_KEY_BITS: usize = 256;
 
@@ -37,6 +37,11 @@ impl StateInit {
         let mut builder = Builder::new();
         self.store(&mut builder)?;
         Ok(builder.build()?)
+    }
+
+    /// Where a contract that starts in this state lives.
+    pub fn address(&self, workchain: i32) -> Result<Address, Exception> {
+        Ok(Address { workchain, account: *self.to_cell()?.hash() })
     }
 
     pub(super) fn load(slice: &mut Slice) -> Result<Self, Exception> {

@@ -50,8 +50,7 @@ impl Account {
     }
 
     /// An update that changes nothing yet.
-    #[doc(hidden)]
-    pub fn update(&self) -> Update {
+    pub(crate) fn update(&self) -> Update {
         Update {
             status: self.status,
             state: self.state.clone(),
@@ -66,8 +65,7 @@ impl Account {
     }
 
     /// The account after `update`, with its storage counted.
-    #[doc(hidden)]
-    pub fn updated(&self, mut update: Update, config: &Config) -> Result<Self, Error> {
+    pub(crate) fn updated(&self, mut update: Update, config: &Config) -> Result<Self, Error> {
         if update.status == Status::Absent {
             return Ok(Self { last_lt: self.last_lt, last_hash: self.last_hash, ..Self::absent(self.address) });
         }

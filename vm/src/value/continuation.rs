@@ -157,7 +157,6 @@ impl Continuation {
     }
 
     /// The name of its constructor in the `VmCont` schema, such as `vmc_std`.
-    #[doc(hidden)]
     pub fn kind_name(&self) -> &'static str {
         match self.node() {
             _ if self.code().is_some() => "vmc_std",

@@ -18,7 +18,7 @@ use crate::memory::Shared;
 use crate::{Builder, Cell, Int, Slice};
 
 /// A [`Value`] opened for matching.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum View<'a> {
     /// Null.
@@ -133,22 +133,19 @@ impl Value {
     }
 
     /// Wraps an object of the embedding program. Values inside it drop without deep recursion.
-    #[doc(hidden)]
     pub fn host<T: Any>(object: T) -> Self {
         Self::wrap(Shared::<Box<dyn Any>>::new(Box::new(object)))
     }
 
     /// The embedding program's object, if this is one of type `T`.
-    #[doc(hidden)]
     #[inline]
     pub fn as_host<T: Any>(&self) -> Option<&T> {
         self.get::<Shared<Box<dyn Any>>>()?.downcast_ref()
     }
 
     /// The embedding program's object for changing, if it is a `T` that no other value shares.
-    #[doc(hidden)]
     #[inline]
-    pub fn as_unique_host<T: Any>(&mut self) -> Option<&mut T> {
+    pub(crate) fn as_unique_host<T: Any>(&mut self) -> Option<&mut T> {
         self.get_mut::<Shared<Box<dyn Any>>>()?.get_mut()?.downcast_mut()
     }
 }

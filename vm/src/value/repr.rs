@@ -164,16 +164,14 @@ impl Value {
     }
 
     /// Whether both are the same immediate value, or lead to the same object in memory.
-    #[doc(hidden)]
     #[inline]
-    pub fn is_identical(&self, other: &Self) -> bool {
+    pub(crate) fn is_identical(&self, other: &Self) -> bool {
         self.head == other.head && self.payload == other.payload
     }
 
     /// A number that tells apart the objects in memory while they live.
-    #[doc(hidden)]
     #[inline]
-    pub fn identity(&self) -> usize {
+    pub(crate) fn identity(&self) -> usize {
         self.payload.addr()
     }
 

@@ -1,8 +1,8 @@
 //! Random programs, made from the instruction table.
 
 use fastrand::Rng;
-use fift_vm::dict::{Dict, Free, Key, Mode};
-use fift_vm::isa::{self, Content, Field, Instruction, Operand};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode};
+use fift_vm::internal::isa::{self, Content, Field, Instruction, Operand};
 use fift_vm::{Builder, Cell, Dialect, Int, LATEST_VERSION, Run, Tuple, Value};
 
 /// Code from hexadecimal bytes, with spaces where they help.

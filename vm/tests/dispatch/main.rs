@@ -2,7 +2,8 @@
 
 mod generate;
 
-use fift_vm::{Builder, Cell, Engine, Outcome, Run, State, Value, isa};
+use fift_vm::internal::isa;
+use fift_vm::{Builder, Cell, Engine, Outcome, Run, State, Value};
 use generate::{Generator, code, push_code};
 
 /// Enough for a bounded chain of operations, and far too little for one frame a step.

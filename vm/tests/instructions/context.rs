@@ -1,6 +1,6 @@
 //! Instructions that read c7, which the committed sample of recorded cases leaves out.
 
-use fift_vm::dict::{Dict, Free, Key, Mode};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode};
 use fift_vm::{Address, Builder, Cell, Run, Tuple, Value};
 
 use crate::{cell, ints, outcome, result, ton};

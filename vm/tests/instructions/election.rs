@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use fift_vm::dict::{Dict, Free, Key, Mode};
-use fift_vm::{Address, Builder, Cell, IndexedAccount, Slice, Value};
+use fift_vm::internal::IndexedAccount;
+use fift_vm::internal::dict::{Dict, Free, Key, Mode};
+use fift_vm::{Address, Builder, Cell, Slice, Value};
 
 use crate::context::with_params;
 use crate::{cell, everscale, result};
@@ -56,7 +57,7 @@ fn elect(own_address: Address, accounts: Vec<IndexedAccount>) -> Result<Vec<Valu
     let params =
         [(3, 5000.into()), (8, own_address.to_slice().into()), (9, config.into_root().into()), (13, 77.into())];
     let mut run = with_params(everscale("TRYELECT", [Value::NULL]), params);
-    run.accounts = Some(Rc::new(move || accounts.clone()));
+    fift_vm::internal::set_accounts(&mut run, Rc::new(move || accounts.clone()));
     result(run)
 }
 

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use fift_vm::{Address, Cell, Dialect, IndexedAccount, Run, Tuple, Value, isa};
+use fift_vm::internal::{IndexedAccount, isa};
+use fift_vm::{Address, Cell, Dialect, Run, Tuple, Value};
 
 use crate::context::{with_params, with_prices};
 use crate::{cell, code, everscale, ints, outcome, result, ton};
@@ -104,7 +105,7 @@ fn accounts_are_found_by_each_of_their_hashes() {
     let find = |mnemonic, wanted| {
         let mut run = everscale(&format!("HASHCU NEWC xCBFF ENDC CTOS {mnemonic}"), [number(wanted).into()]);
         let accounts = accounts.clone();
-        run.accounts = Some(Rc::new(move || accounts.clone()));
+        fift_vm::internal::set_accounts(&mut run, Rc::new(move || accounts.clone()));
         result(run).unwrap().remove(0)
     };
     let list = |names: &[u64]| {

@@ -8,7 +8,8 @@ mod election;
 mod everscale;
 mod pausing;
 
-use fift_vm::{Builder, Cell, Dialect, Engine, Outcome, Run, Value, isa};
+use fift_vm::internal::isa;
+use fift_vm::{Builder, Cell, Dialect, Engine, Outcome, Run, Value};
 
 /// Code from mnemonics without operands, and from `x` and hexadecimal digits.
 fn code(words: &str) -> Builder {

@@ -1,6 +1,7 @@
 //! Amounts of the main currency.
 
-use fift_vm::{Builder, Dividend, Int, Rounding, Slice};
+use fift_vm::internal::{Dividend, Rounding};
+use fift_vm::{Builder, Int, Slice};
 
 use super::{literal_of, parsed, try_parsed};
 use crate::words::arithmetic::{absolute, checked, pop_divisor};

@@ -1,6 +1,6 @@
 //! Collections of extra currencies: dictionaries from a 32-bit currency to an amount.
 
-use fift_vm::dict::{Dict, Direction, Free};
+use fift_vm::internal::dict::{Dict, Direction, Free};
 use fift_vm::{Builder, Int, Slice, Value};
 
 use super::coins::{self, COINS_LENGTH_BITS, EXTRA_LENGTH_BITS};

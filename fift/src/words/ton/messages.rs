@@ -1,6 +1,6 @@
 //! Comments in transfers, collections of libraries, and configuration parameters.
 
-use fift_vm::dict::{Dict, Free, Key, Mode};
+use fift_vm::internal::dict::{Dict, Free, Key, Mode};
 use fift_vm::{Builder, Cell, Int, Value};
 
 use crate::words::builders::{build, store_bytes, store_int, store_ref};

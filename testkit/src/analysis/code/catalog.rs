@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use fift_lang::asm::SourceMap;
-use fift_lang::disasm::{self, Listed};
+use fift_lang::internal::asm::SourceMap;
+use fift_lang::internal::disasm::{self, Listed};
 use fift_vm::{Cell, Code, Dialect, Run, Slice};
 use rustc_hash::FxHashMap;
 

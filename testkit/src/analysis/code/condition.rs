@@ -1,6 +1,6 @@
 //! Which instructions are branches, and which way one is about to go.
 
-use fift_vm::isa::{Argument, Decoded};
+use fift_vm::internal::isa::{Argument, Decoded};
 use fift_vm::{Int, Value};
 
 /// Where a conditional instruction finds what it tests.

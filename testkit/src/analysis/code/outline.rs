@@ -5,9 +5,9 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use fift_lang::asm::SourceMap;
-use fift_lang::disasm::{self, Listed};
-use fift_vm::isa::Argument;
+use fift_lang::internal::asm::SourceMap;
+use fift_lang::internal::disasm::{self, Listed};
+use fift_vm::internal::isa::Argument;
 use fift_vm::{Cell, Hash};
 
 use super::condition::Condition;
@@ -143,7 +143,7 @@ impl Outline {
     pub fn source(&self, file: &str) -> Option<Source> {
         let path = Path::new(file);
         let is_file = path.is_file();
-        let read = || is_file.then(|| fift_lang::text::read(path).ok()).flatten().map(Arc::from);
+        let read = || is_file.then(|| fift_lang::internal::text::read(path).ok()).flatten().map(Arc::from);
         Some(Source { text: self.embedded.get(file).cloned().or_else(read)?, is_file })
     }
 

@@ -33,7 +33,8 @@ impl Breakpoint {
             }
             _ if instructions().any(|instruction| is_in(instruction, text)) => Ok(Self::Procedure(text.to_owned())),
             _ => {
-                let nearest = fift_lang::text::nearest(text, instructions().map(|instruction| &*instruction.procedure));
+                let nearest =
+                    fift_lang::internal::text::nearest(text, instructions().map(|instruction| &*instruction.procedure));
                 let advice = nearest.map(|name| format!("; there is one called {name}")).unwrap_or_default();
                 Err(format!("no procedure is called {text}{advice}"))
             }

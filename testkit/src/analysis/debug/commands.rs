@@ -71,7 +71,7 @@ pub(super) enum Reply {
 pub(super) fn obey(debugger: &mut Debugger, line: &str) -> Result<Reply, String> {
     let (name, argument) = line.split_once(char::is_whitespace).map_or((line, ""), |(name, rest)| (name, rest.trim()));
     let Some(command) = COMMANDS.iter().find(|command| command.name() == name || command.short == name) else {
-        let nearest = fift_lang::text::nearest(name, COMMANDS.iter().map(Command::name));
+        let nearest = fift_lang::internal::text::nearest(name, COMMANDS.iter().map(Command::name));
         let advice = nearest.map_or_else(|| "`help` lists them".to_owned(), |name| format!("did you mean `{name}`?"));
         return Err(format!("there is no command `{name}`; {advice}"));
     };

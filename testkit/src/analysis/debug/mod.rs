@@ -67,7 +67,7 @@ impl Input {
         let unreadable = |cause: &dyn std::error::Error| Error::Invalid(format!("cannot read a command: {cause}"));
         let Some(editor) = &mut self.0 else {
             let line = io::stdin().lock().split(b'\n').next().transpose().map_err(|error| unreadable(&error))?;
-            let Some(line) = line.map(|bytes| fift_lang::text::decode_lossy(&bytes)) else { return Ok(None) };
+            let Some(line) = line.map(|bytes| fift_lang::internal::text::decode_lossy(&bytes)) else { return Ok(None) };
             // Nothing else would show the command in a transcript.
             report::print(&format!("{PROMPT}{}\n", one_line(line.trim())))?;
             return Ok(Some(line));

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use fift_vm::isa;
+use fift_vm::internal::isa;
 
 use super::cursor::Debugger;
 use super::timeline::{MAX_STEPS, REGISTERS};

@@ -1,7 +1,7 @@
 //! The changes that make mutants. Each keeps the instruction's length, so nothing around it moves.
 
-use fift_lang::disasm::Listed;
-use fift_vm::isa::{self, Argument, Decoded, Instruction, Operand};
+use fift_lang::internal::disasm::Listed;
+use fift_vm::internal::isa::{self, Argument, Decoded, Instruction, Operand};
 use fift_vm::{Builder, Hash, Int, Slice};
 
 /// Instructions that replace each other, and have the same operands.
@@ -137,7 +137,8 @@ fn drop_throw(decoded: &Decoded) -> Option<Builder> {
 
 #[cfg(test)]
 mod tests {
-    use fift_lang::{Interpreter, disasm};
+    use fift_lang::Interpreter;
+    use fift_lang::internal::disasm;
     use fift_vm::Dialect;
 
     use super::*;

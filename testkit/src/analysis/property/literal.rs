@@ -1,5 +1,6 @@
 //! Values as Fift that makes them, for pasting into a test.
 
+use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Interpreter, value};
 use fift_vm::{Address, Cell, Slice, Value, View, boc};
 

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::{env, io};
 
-use fift_lang::{Interpreter, Lines};
+use fift_lang::Interpreter;
+use fift_lang::internal::InterpreterInternals;
+use fift_lang::internal::Lines;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::highlight::Highlighter;

@@ -3,6 +3,7 @@
 use std::cell::{LazyCell, RefCell};
 
 use fift_lang::Result;
+use fift_vm::internal::EngineInternals;
 use fift_vm::{Engine, Outcome, Run, State};
 
 use crate::streams::Console;

@@ -9,8 +9,10 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use fift_lang::{Error, ErrorKind, Interpreter, Lines, Result};
-use fift_vm::CountingAllocator;
+use fift_lang::internal::InterpreterInternals;
+use fift_lang::internal::Lines;
+use fift_lang::{Error, ErrorKind, Interpreter, Result};
+use fift_vm::internal::CountingAllocator;
 
 use options::{Options, Request, USAGE};
 use streams::{Console, StandardInput};

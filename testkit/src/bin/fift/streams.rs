@@ -5,7 +5,8 @@ use std::env;
 use std::io::{self, BufRead, BufWriter, Cursor, IsTerminal, Read, Stdout, Write};
 use std::rc::Rc;
 
-use fift_lang::{Error, Interpreter, Lines, text};
+use fift_lang::internal::{Lines, text};
+use fift_lang::{Error, Interpreter};
 
 /// The script's output, and messages that must keep their place among it.
 #[derive(Clone)]

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use cargo_fift_test::load;
-use fift_lang::literals;
+use cargo_fift_test::internal::load;
+use fift_lang::internal::literals;
 use fift_vm::{Address, Cell, Int, Value};
 
 use crate::json;

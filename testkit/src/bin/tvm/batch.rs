@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read, Write};
 use std::process::ExitCode;
 
-use fift_vm::isa::LATEST_VERSION;
+use fift_vm::LATEST_VERSION;
 use fift_vm::{Engine, Outcome, PauseError, Paused, Progress, Run, State};
 
 use crate::json::{self, Request};

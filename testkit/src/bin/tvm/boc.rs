@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use cargo_fift_test::load;
+use cargo_fift_test::internal::load;
 use fift_vm::{Cell, CellKind, boc};
 
 use crate::{Error, files};

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use cargo_fift_test::load;
-use fift_lang::disasm;
-use fift_vm::isa::Dialect;
+use cargo_fift_test::internal::load;
+use fift_lang::internal::disasm;
+use fift_vm::Dialect;
 
 use crate::Error;
 
@@ -25,7 +25,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<ExitCode, Error> {
     let contract = load::code(&args.file, &load::Options::default())?;
     let mut names = contract.names.methods;
-    names.extend(args.methods.iter().map(|name| (disasm::method_id(name), name.clone())));
+    names.extend(args.methods.iter().map(|name| (fift_vm::method_id(name), name.clone())));
     io::stdout().write_all(disasm::source(&contract.code, &names, args.dialect)?.as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }

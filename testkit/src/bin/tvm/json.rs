@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use fift_vm::{Absent, Builder, Cell, Int, Libraries, Outcome, Paused, Slice, Tuple, Value, View, boc};
+use fift_vm::internal::Absent;
+use fift_vm::{Builder, Cell, Int, Libraries, Outcome, Paused, Slice, Tuple, Value, View, boc};
 use serde_json::{Map, Value as Json};
 
 /// Shared tuples can make a small stack print at exponential length.

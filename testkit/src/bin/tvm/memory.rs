@@ -1,6 +1,8 @@
 //! The limit on memory, which gas alone does not give: a run can keep many bytes for each unit.
 
-use fift_vm::{CountingAllocator, Engine, Outcome};
+use fift_vm::internal::CountingAllocator;
+use fift_vm::internal::EngineInternals;
+use fift_vm::{Engine, Outcome};
 
 #[global_allocator]
 static ALLOCATOR: CountingAllocator = CountingAllocator;
@@ -24,5 +26,5 @@ impl Limit {
 pub const EXCEEDED: &str = "the run holds too much memory; if that is intended, raise --max-memory";
 
 pub fn check(outcome: &Outcome) -> Result<(), &'static str> {
-    if outcome.out_of_memory { Err(EXCEEDED) } else { Ok(()) }
+    if fift_vm::internal::ran_out_of_memory(outcome) { Err(EXCEEDED) } else { Ok(()) }
 }

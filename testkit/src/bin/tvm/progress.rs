@@ -4,8 +4,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use cargo_fift_test::load::Contract;
-use fift_vm::{Fault, Observer, Outcome, Paused, Progress, Slice, State, Value, boc, isa, serialize};
+use cargo_fift_test::internal::load::Contract;
+use fift_vm::internal::isa;
+use fift_vm::{Fault, Observer, Outcome, Paused, Progress, Slice, State, Value, boc, serialize};
 
 use crate::{Error, files, json, memory};
 
@@ -87,8 +88,11 @@ fn ending(outcome: &Outcome, from: &Paused, contract: Option<&Contract>) -> Stri
     let mut heading = format!("exit:    {}", outcome.exit_code);
     if let Some(Fault { code, thrown, place, .. }) = &outcome.fault {
         let name = contract.and_then(|contract| contract.names.exit_codes.get(code)).map(String::as_str);
-        let meaning =
-            if *thrown { name.unwrap_or("thrown by the code") } else { cargo_fift_test::exception_meaning(*code) };
+        let meaning = if *thrown {
+            name.unwrap_or("thrown by the code")
+        } else {
+            cargo_fift_test::internal::exception_meaning(*code)
+        };
         heading +=
             &format!(" ({meaning})\nat:      {}{}", isa::describe(place, from.dialect()), source_of(place, contract));
     }

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use cargo_fift_test::load;
-use fift_lang::disasm;
+use cargo_fift_test::internal::load;
 use fift_vm::transaction::{Account, Block, Config};
 use fift_vm::{Address, Cell, Dialect, Engine, LATEST_VERSION, Run, Value, serialize};
 
@@ -107,7 +106,7 @@ impl Args {
         }
         if let Some(method) = &self.method {
             let declared = || names.methods.iter().find(|(_, name)| *name == method).map(|(id, _)| *id);
-            stack.push(method.parse().ok().or_else(declared).unwrap_or_else(|| disasm::method_id(method)).into());
+            stack.push(method.parse().ok().or_else(declared).unwrap_or_else(|| fift_vm::method_id(method)).into());
         }
         Ok(stack)
     }

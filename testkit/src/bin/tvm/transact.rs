@@ -25,7 +25,7 @@ pub fn serve(engine: &mut Engine, request: &Request) -> Result<String, String> {
     let mut out_of_memory = false;
     let mut machine = |run| {
         let outcome = engine.run(run);
-        out_of_memory |= outcome.out_of_memory;
+        out_of_memory |= fift_vm::internal::ran_out_of_memory(&outcome);
         outcome
     };
     let result =

@@ -1,6 +1,6 @@
 //! Words that make accounts, look at them and change them.
 
-use fift_lang::{Error, Interpreter, Result, disasm, value};
+use fift_lang::{Error, Interpreter, Result, value};
 use fift_vm::transaction::{Account, StateInit, Status};
 use fift_vm::{Address, Builder, Cell, Int, Value};
 
@@ -103,7 +103,7 @@ fn named(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
 fn get(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let top = fift.pop()?;
     let (id, method) = match (value::as_string(&top).map(String::from_utf8_lossy), top.as_int()) {
-        (Some(name), _) => (Int::from(disasm::method_id(&name)), name.into_owned()),
+        (Some(name), _) => (Int::from(fift_vm::method_id(&name)), name.into_owned()),
         (_, Some(id)) => (id.clone(), id.to_string()),
         _ => return Err(expected("the name or the number of a method", &top)),
     };

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fift_lang::{Error, Interpreter, Result};
-use fift_vm::isa::LATEST_VERSION;
+use fift_vm::LATEST_VERSION;
 use fift_vm::transaction::{self, Config};
 use fift_vm::{Cell, Value};
 

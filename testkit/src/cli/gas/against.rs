@@ -36,7 +36,7 @@ pub(super) fn run(suite: &Suite, args: &GasArgs, revision: &str) -> Result<Statu
         let paths: Vec<String> = tests.iter().map(|(test, _)| stored_name(test)).collect();
         let stored = git::read(&folder, &git::resolve(&folder, revision)?, &paths)?;
         for ((test, new), old) in tests.iter().zip(stored) {
-            let old = old.map(|bytes| fift_lang::text::decode_lossy(&bytes));
+            let old = old.map(|bytes| fift_lang::internal::text::decode_lossy(&bytes));
             let damaged =
                 |cause| Error::Invalid(format!("at {revision}, {} {cause}", files::display(&test.snapshot_path())));
             let old = old.as_deref().map(snapshot::body).transpose().map_err(damaged)?;

@@ -78,7 +78,7 @@ impl Sources {
 
 /// Compilers read plain UTF-8, so they get the text without a byte-order mark and never in UTF-16.
 fn read(path: &Path) -> Result<Vec<u8>, Error> {
-    Ok(fift_lang::text::decode(&bag::read(path)?).into_owned())
+    Ok(fift_lang::internal::text::decode(&bag::read(path)?).into_owned())
 }
 
 /// The existing files that `text` names. Directives in comments count too, which costs at most a recompilation.

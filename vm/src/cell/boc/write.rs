@@ -36,8 +36,7 @@ impl Options {
     }
 
     /// From Fift's flags: 1 index, 2 checksum, 4 ignored, 8 hashes, 16 cache bits, which need an index.
-    #[doc(hidden)]
-    pub fn from_flags(flags: u32) -> Option<Self> {
+    pub(crate) fn from_flags(flags: u32) -> Option<Self> {
         let [index, checksum, hashes, cache_bits] = [1, 2, 8, 16].map(|flag| flags & flag != 0);
         (index || !cache_bits).then_some(Self { index, checksum, hashes, cache_bits })
     }

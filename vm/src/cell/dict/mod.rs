@@ -28,6 +28,7 @@ pub trait Meter {
 }
 
 /// Charges nothing, and knows no libraries.
+#[derive(Debug)]
 pub struct Free;
 
 impl Meter for Free {
@@ -62,7 +63,7 @@ impl Mode {
 }
 
 /// A value to store.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Payload<'a> {
     /// These bits and references.
     Slice(&'a Slice),

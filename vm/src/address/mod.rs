@@ -1,12 +1,16 @@
 //! Addresses: the standard one that accounts have, and all the forms that a message can carry.
 
+mod friendly;
+
 use std::fmt;
 use std::str::FromStr;
 
-use crate::exception::ensure;
-use crate::{Builder, Exception, Hash, Slice};
+pub use friendly::FriendlyAddress;
 
-/// The address of an account. As text it is `workchain:64 hex digits`.
+use crate::exception::ensure;
+use crate::{Builder, Exception, Hash, Slice, Value};
+
+/// The address of an account. It is written as `workchain:64 hex digits`, and read from that or from the `EQ…` form.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Address {
     /// 0 for the basechain, -1 for the masterchain.
@@ -17,7 +21,7 @@ pub struct Address {
 
 /// Text that is no address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("an address is a workchain, a colon and 64 hexadecimal digits")]
+#[error("an address is a workchain, a colon and 64 hexadecimal digits, or 48 base64 characters with a right checksum")]
 #[non_exhaustive]
 pub struct ParseAddressError;
 
@@ -80,6 +84,27 @@ impl Address {
     }
 }
 
+impl From<Address> for Value {
+    fn from(address: Address) -> Self {
+        address.to_slice().into()
+    }
+}
+
+impl Builder {
+    /// Stores an address, as [`Address::store`] does.
+    pub fn store_address(&mut self, address: &Address) -> Result<&mut Self, Exception> {
+        address.store(self)
+    }
+}
+
+impl Slice {
+    /// Reads a standard address without anycast.
+    pub fn load_address(&mut self) -> Result<Address, Exception> {
+        ensure(Address::begins(self), Exception::CellUnderflow)?;
+        Address::from_slice(&self.load_slice(Address::BITS, 0)?).ok_or(Exception::CellUnderflow)
+    }
+}
+
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:", self.workchain)?;
@@ -97,7 +122,9 @@ impl FromStr for Address {
     type Err = ParseAddressError;
 
     fn from_str(text: &str) -> Result<Self, ParseAddressError> {
-        let (workchain, digits) = text.split_once(':').ok_or(ParseAddressError)?;
+        let Some((workchain, digits)) = text.split_once(':') else {
+            return Ok(text.parse::<FriendlyAddress>()?.address());
+        };
         let digits: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(16)).collect();
         let digits = digits.filter(|digits| digits.len() == ACCOUNT_BITS / 4).ok_or(ParseAddressError)?;
         let account = std::array::from_fn(|byte| (digits[2 * byte] << 4 | digits[2 * byte + 1]) as u8);
