@@ -6,16 +6,19 @@
 use std::cmp::Ordering;
 
 pub use crate::cell::dict;
+pub use crate::exec::StepEvents;
 pub use crate::int::{Dividend, Rounding};
 pub use crate::memory::CountingAllocator;
 pub use crate::run::{AccountList, IndexedAccount};
 pub use crate::serialize::read::load_continuation;
 pub use crate::serialize::write::continuation_builder;
+pub use crate::transaction::account::receiving_account;
+pub use crate::transaction::config::machine::MachineConfig;
 pub use crate::transaction::context::no_address;
 pub use crate::transaction::update::Update;
 use crate::transaction::{Account, Config, Error, Message};
 pub use crate::value::Absent;
-use crate::{Cell, Engine, FriendlyAddress, Outcome, Run, Slice, Value, boc};
+use crate::{Cell, Engine, FriendlyAddress, Outcome, Run, Slice, State, Value, boc};
 
 /// The constructors of output actions.
 pub mod action_tag {
@@ -67,6 +70,11 @@ expose!(SliceInternals for Slice {
 
 expose!(EngineInternals for Engine {
     fn set_memory_limit(self: &mut Self, bytes: usize);
+});
+
+expose!(StateInternals for State<'_> {
+    fn gas_remaining(self: &Self) -> i64;
+    fn events(self: &Self) -> StepEvents;
 });
 
 expose!(AccountInternals for Account {

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::fast;
-use super::observer::{Observer, State};
+use super::observer::{Observer, State, StepEvents};
 use super::{Machine, Step};
 use crate::decode::Op;
 use crate::{CountingAllocator, Exception, Fault};
@@ -50,12 +50,14 @@ impl Machine {
     fn observed_step(&mut self, observer: &mut dyn Observer) {
         observer.step(&State(self));
         let earlier = self.fault.take();
+        self.events = StepEvents::default();
         self.steps += 1;
         self.execute_next();
         match &self.fault {
             Some(fault) => observer.exception(fault),
             None => self.fault = earlier,
         }
+        observer.after_step(&State(self));
     }
 
     /// Executes one instruction through its handler. The caller counts the step.
@@ -80,6 +82,7 @@ impl Machine {
     fn fail(&mut self, exception: Exception, op: &Op) {
         let fault = |exception: Exception| Some(Fault { code: exception.code(), thrown: false, place: op.at.clone() });
         self.fault = fault(exception);
+        self.events.raised = Some(exception);
         self.exit = None;
         let outcome = match exception {
             Exception::OutOfGas => Err(exception),

@@ -201,6 +201,7 @@ impl Machine {
             Form::Quit(exit_code) => self.halt(exit_code),
             Form::QuitOnException => {
                 let exit_code = self.stack.pop_in(0..=0xffff).map_or_else(Exception::code, |code| code as i32);
+                self.events.default_handler_exit = Some(exit_code);
                 self.halt(exit_code);
             }
             Form::Node(node) => {

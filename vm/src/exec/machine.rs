@@ -9,7 +9,7 @@ use super::gas::{Allowances, Gas};
 use super::loaded::LoadedCells;
 use super::loader::{CellGas, LibraryUse};
 use super::stack::Stack;
-use super::{Observer, Step};
+use super::{Observer, Step, StepEvents};
 use crate::decode::{CodeCache, OpRef};
 use crate::exception::ensure;
 use crate::isa::{Dialect, LATEST_VERSION};
@@ -67,6 +67,8 @@ pub(crate) struct Machine {
     /// Set when the machine has ended.
     pub(super) exit: Option<i32>,
     pub(super) fault: Option<Fault>,
+    /// Cleared before each observed step, and meaningless on the fast path.
+    pub(super) events: StepEvents,
     /// The machines that wait for this one in RUNVM, outermost first.
     pub(super) parents: Vec<Parent>,
 
@@ -111,6 +113,7 @@ impl Machine {
             steps: 0,
             exit: None,
             fault: None,
+            events: StepEvents::default(),
             parents: Vec::new(),
             loaded: LoadedCells::new(),
             cell_gas: CellGas::default(),

@@ -19,7 +19,7 @@ mod stack;
 
 pub(crate) use fast::{Quick, Threaded, general, park, select_kernels};
 pub(crate) use machine::Machine;
-pub use observer::{Observer, State};
+pub use observer::{Observer, State, StepEvents};
 pub(crate) use ops::{FAMILIES, implicit_jump, implicit_return};
 
 use crate::Exception;

@@ -3,7 +3,7 @@
 use super::Machine;
 use crate::isa;
 use crate::value::continuation::Node;
-use crate::{Continuation, Fault, Slice, Value};
+use crate::{Continuation, Exception, Fault, Slice, Value};
 
 /// Sees each step of [`Engine::run_observed`](crate::Engine::run_observed).
 pub trait Observer {
@@ -13,6 +13,9 @@ pub trait Observer {
 
     /// Called after a step that raised an exception, whether or not anything catches it.
     fn exception(&mut self, _fault: &Fault) {}
+
+    /// Called last in each step, the final one included. A child machine that has just ended is still the current one.
+    fn after_step(&mut self, _state: &State<'_>) {}
 }
 
 impl<F: FnMut(&State<'_>)> Observer for F {
@@ -21,7 +24,18 @@ impl<F: FnMut(&State<'_>)> Observer for F {
     }
 }
 
-/// The machine before a step.
+/// The rare things that a step did, which the state after it does not show.
+#[derive(Clone, Copy, Default)]
+pub struct StepEvents {
+    /// What the machine itself raised first.
+    pub raised: Option<Exception>,
+    /// The exit code with which the default handler of exceptions ended the machine.
+    pub default_handler_exit: Option<i32>,
+    /// The limit that ACCEPT or SETGASLIMIT set.
+    pub new_gas_limit: Option<i64>,
+}
+
+/// The machine between two steps.
 pub struct State<'a>(pub(super) &'a Machine);
 
 impl std::fmt::Debug for State<'_> {
@@ -67,6 +81,16 @@ impl State<'_> {
     /// The gas consumed so far, by this machine and by those that wait for it in RUNVM.
     pub fn gas_used(&self) -> u64 {
         (self.0.gas.consumed() + self.0.parents.last().map_or(0, |parent| parent.gas_used_so_far)) as u64
+    }
+
+    /// The gas that this machine has left, which is negative once the limit has been passed.
+    pub(crate) fn gas_remaining(&self) -> i64 {
+        self.0.gas.remaining
+    }
+
+    /// What the step before this state did. It is meant for [`Observer::after_step`].
+    pub(crate) fn events(&self) -> StepEvents {
+        self.0.events
     }
 
     /// The part of the gas used that went on loading cells.

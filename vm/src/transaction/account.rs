@@ -220,6 +220,12 @@ pub(super) fn load_account_address(slice: &mut Slice) -> Result<(Address, Option
     Ok((Address { workchain, account }, Some(Anycast { depth: depth as u8, original })))
 }
 
+/// The account that a message for this address reaches, if the address is a standard one.
+pub fn receiving_account(destination: &Slice) -> Option<Address> {
+    let (address, _) = load_account_address(&mut destination.clone()).ok()?;
+    Some(address)
+}
+
 /// The first `depth` bits of an account's 256, for a depth below 32.
 pub(super) fn prefix_of(account: &Hash, depth: u8) -> u32 {
     u32::from_be_bytes([account[0], account[1], account[2], account[3]]).unbounded_shr(32 - u32::from(depth))

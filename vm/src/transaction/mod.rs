@@ -16,12 +16,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod account;
+pub(crate) mod account;
 mod action;
 mod bounce;
 mod census;
 mod compute;
-mod config;
+pub(crate) mod config;
 pub(crate) mod context;
 mod credit;
 mod currency;

@@ -12,6 +12,7 @@ pub(super) const ROWS: &[Instruction] = &[
 pub(super) fn set_limit(vm: &mut Machine, limit: i64) -> Step {
     ensure(limit >= vm.gas.consumed(), OutOfGas)?;
     vm.gas.set_limit(limit);
+    vm.events.new_gas_limit = Some(vm.gas.limit);
     Ok(())
 }
 

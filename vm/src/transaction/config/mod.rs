@@ -1,5 +1,6 @@
 //! The network's configuration, read once into the values that transactions use.
 
+pub(crate) mod machine;
 mod mainnet;
 mod workchain;
 
@@ -89,6 +90,21 @@ impl Parameters {
     fn lenient<T>(&self, number: i32, read: impl FnOnce(Slice) -> Result<T, Exception>) -> Option<T> {
         self.optional(number, read).ok().flatten()
     }
+
+    fn version_and_capabilities(&self) -> Result<(u32, u64), Error> {
+        let read = |slice| tagged(slice, VERSION_TAG, |s| Ok((s.load_uint(32)? as u32, s.load_uint(64)?)));
+        Ok(self.optional(parameter::VERSION, read)?.unwrap_or_default())
+    }
+
+    fn precompiled_code(&self) -> Option<Dict> {
+        let read = |slice| tagged(slice, PRECOMPILED_LIST_TAG, |s| load_dict(s, HASH_BITS));
+        self.lenient(parameter::PRECOMPILED_CODE, read)
+    }
+
+    /// What contracts get after the storage prices: a slice of each parameter, or null.
+    fn opened(&self) -> [Value; parameter::UNPACKED.len()] {
+        parameter::UNPACKED.map(|number| self.lenient(number, Ok).map_or(Value::NULL, Value::from))
+    }
 }
 
 /// Reads a whole value that opens with a one-byte tag.
@@ -147,11 +163,10 @@ impl Config {
     pub fn parse(root: &Cell) -> Result<Self, Error> {
         use parameter::*;
         let parameters = Parameters(Dict::new(Some(root.clone()), NUMBER_BITS));
-        let version = |slice| tagged(slice, VERSION_TAG, |s| Ok((s.load_uint(32)? as u32, s.load_uint(64)?)));
-        let (version, capabilities) = parameters.optional(VERSION, version)?.unwrap_or_default();
+        let (version, capabilities) = parameters.version_and_capabilities()?;
         let (storage, written_storage): (_, Vec<_>) =
             parameters.required(STORAGE_PRICES, storage_periods)?.into_iter().unzip();
-        let opened = UNPACKED.map(|number| parameters.lenient(number, Ok).map_or(Value::NULL, Value::from));
+        let opened = parameters.opened();
         let unpack = |storage: Value| [storage].into_iter().chain(opened.iter().cloned()).collect();
         let workchains = |mut slice| list(&load_dict(&mut slice, NUMBER_BITS)?, Workchain::parse);
         let suspended = |s: &mut Slice| Ok((load_dict(s, NUMBER_BITS + HASH_BITS)?, s.load_uint(32)? as u32));
@@ -179,8 +194,7 @@ impl Config {
             ),
             black_hole: parameters.lenient(BURNING, |slice| tagged(slice, BURNING_TAG, black_hole)).flatten(),
             suspended: parameters.lenient(SUSPENDED_ACCOUNTS, |slice| tagged(slice, SUSPENDED_TAG, suspended)),
-            precompiled: parameters
-                .lenient(PRECOMPILED_CODE, |slice| tagged(slice, PRECOMPILED_LIST_TAG, |s| load_dict(s, HASH_BITS))),
+            precompiled: parameters.precompiled_code(),
         })
     }
 
@@ -244,9 +258,13 @@ impl Config {
 
     /// The fixed gas that the network charges for this code, if it has such a price.
     pub(super) fn precompiled_gas(&self, code: &Cell) -> Option<u64> {
-        let entry = self.precompiled.as_ref()?.get(&Key::from_bytes(code.hash()), &mut Free).ok()??;
-        tagged(entry, PRECOMPILED_TAG, |slice| slice.load_uint(64)).ok()
+        fixed_gas(self.precompiled.as_ref()?, code)
     }
+}
+
+fn fixed_gas(precompiled: &Dict, code: &Cell) -> Option<u64> {
+    let entry = precompiled.get(&Key::from_bytes(code.hash()), &mut Free).ok()??;
+    tagged(entry, PRECOMPILED_TAG, |slice| slice.load_uint(64)).ok()
 }
 
 fn version_parameter(version: u32, capabilities: u64) -> Result<Cell, Exception> {
