@@ -1,5 +1,6 @@
 //! Bounds that turn a runaway script into an error.
 
+use fift_vm::boc;
 use fift_vm::internal::CountingAllocator;
 
 use crate::{Error, ErrorKind, Result};
@@ -36,7 +37,7 @@ impl Default for Limits {
             string: 1 << 27,
             tuple: 1 << 22,
             includes: 256,
-            cells: 1 << 22,
+            cells: boc::DEFAULT_MAX_CELLS,
             output: 1 << 26,
             gas: 1 << 30,
             memory: 1 << 30,
