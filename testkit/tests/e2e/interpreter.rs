@@ -78,3 +78,14 @@ fn the_machine_speaks_on_standard_error() {
     assert_eq!(fift(&project, &["-v0", "a.fif"]).stderr, "");
     fift(&project, &["-v3", "a.fif"]).stderr_has("execute INC");
 }
+
+#[test]
+fn each_run_reports_its_gas_as_the_reference_does() {
+    let project = Project::new();
+    project.write("a.fif", "5 x{A4} runvmcode  x{F800} 100 200 gas2runvmcode");
+    let lines = "steps: 2 gas: used=23, max=9223372036854775807, limit=9223372036854775807, credit=0\n\
+                 steps: 2 gas: used=31, max=200, limit=200, credit=0\n";
+    assert_eq!(fift(&project, &["a.fif"]).success().stderr, lines);
+    assert_eq!(fift(&project, &["-v2", "a.fif"]).stderr, "");
+    fift(&project, &["-v3", "a.fif"]).stderr_has("steps: 2 gas: used=23,");
+}

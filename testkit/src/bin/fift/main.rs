@@ -42,7 +42,7 @@ fn run(options: &Options) -> u8 {
     let console = Console::new();
     let mut fift = Interpreter::bare();
     fift.set_output(Box::new(console.clone()));
-    fift.set_vm_hook(machine::hook(console.clone(), options.verbosity, options.limits.memory));
+    fift.set_vm_hook(machine::hook(console.clone(), options.verbosity, options.limits));
     *fift.limits_mut() = options.limits;
     options.include_paths.iter().for_each(|folder| fift.add_include_path(folder));
 

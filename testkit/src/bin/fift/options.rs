@@ -19,15 +19,13 @@ Options:
   -I PATHS        Search these folders before the embedded libraries [default: $FIFTPATH]
   -L FILE         Load a library first
   -s              Run SCRIPT with the remaining arguments as $1, $2 and so on
-  -v LEVEL        0 hides the VM's debug output; 3 or more also traces each instruction
+  -v LEVEL        2 hides each run's steps and gas, and 0 its debug output too; 3 traces each instruction
   --limit NAME=N  Change a limit: stack, depth, string, tuple, includes, cells, gas or memory
   -V, --version   Print the version
   -h, --help      Print this help
 ";
 
 const VERSION: &str = concat!("Fift build information: [ fift-test ", env!("CARGO_PKG_VERSION"), " ]\n");
-
-const DEFAULT_VERBOSITY: u32 = 1;
 
 pub enum Request {
     Run(Options),
@@ -45,12 +43,12 @@ pub struct Options {
     pub sources: Vec<OsString>,
     /// Present with `-s`, whose script is the last source.
     pub script_arguments: Option<Vec<OsString>>,
-    pub verbosity: u32,
+    pub verbosity: Option<u32>,
     pub limits: Limits,
 }
 
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Request, lexopt::Error> {
-    let mut options = Options { preamble: true, verbosity: DEFAULT_VERBOSITY, ..Options::default() };
+    let mut options = Options { preamble: true, ..Options::default() };
     let mut paths = Vec::new();
     let mut parser = lexopt::Parser::from_args(arguments);
     while let Some(argument) = parser.next()? {
@@ -59,7 +57,7 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Request, lexop
             Short('n') => options.preamble = false,
             Short('I') => paths.push(parser.value()?),
             Short('L') => options.libraries.push(parser.value()?),
-            Short('v') => options.verbosity = parser.value()?.parse()?,
+            Short('v') => options.verbosity = Some(parser.value()?.parse()?),
             Short('s') => {
                 let mut rest = parser.raw_args()?;
                 options.sources.extend(rest.next());
