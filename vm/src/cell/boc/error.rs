@@ -27,6 +27,8 @@ pub(super) enum Cause {
     SeveralRoots(usize),
     #[error("bad checksum: the bag of cells stores CRC32C {stored:08X}, but its bytes give {computed:08X}")]
     Checksum { stored: u32, computed: u32 },
+    #[error("the bag of cells must end with its checksum, and {0} more bytes follow")]
+    AfterChecksum(usize),
     #[error("the root is cell {root}, but the bag has only {count} cells")]
     Root { root: usize, count: usize },
     #[error("wrong index: it says that cell {cell} ends at offset {stored} of the data, but it ends at {actual}")]

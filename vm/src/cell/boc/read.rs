@@ -17,7 +17,12 @@ pub(super) fn read(bytes: &[u8], max_cells: usize) -> Result<Vec<Cell>, Error> {
         return Err(Cause::TooManyCells { count, limit: max_cells }.at(0));
     }
     if header.has_checksum {
-        verify_checksum(&bytes[..header.data.end + CHECKSUM_BYTES])?;
+        // The network takes the last bytes for the checksum, wherever the header says that the bag ends.
+        let end = header.data.end + CHECKSUM_BYTES;
+        match verify_checksum(bytes) {
+            Err(_) if end < bytes.len() => return Err(Cause::AfterChecksum(bytes.len() - end).at(end)),
+            verified => verified?,
+        }
     }
     let roots = root_numbers(&header, bytes)?;
     let starts = locate_cells(&header, bytes)?;

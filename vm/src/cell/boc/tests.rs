@@ -75,6 +75,15 @@ fn errors_name_the_cause_and_the_place() {
 }
 
 #[test]
+fn bytes_may_follow_a_bag_but_not_its_checksum() {
+    let cell = decode(&SMALL).unwrap();
+    let with_newline = |options| [encode_roots(std::slice::from_ref(&cell), options), b"\n".to_vec()].concat();
+    assert_eq!(decode(&with_newline(Options::default())), Ok(cell.clone()));
+    let error = decode(&with_newline(Options::default().with_checksum())).unwrap_err();
+    assert_eq!(error.to_string(), "the bag of cells must end with its checksum, and 1 more bytes follow (at byte 23)");
+}
+
+#[test]
 fn every_damaged_byte_of_a_checked_bag_is_noticed() {
     let root = random_cells(&mut fastrand::Rng::with_seed(3), 8).pop().unwrap();
     let bytes = encode_roots(&[root], Options::default().with_cache_bits().with_checksum());
