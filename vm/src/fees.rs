@@ -182,30 +182,26 @@ pub(crate) struct SizeLimits {
     pub max_total_msg_cells: u32,
 }
 
-impl Default for SizeLimits {
-    fn default() -> Self {
-        Self {
-            max_msg_bits: 1 << 21,
-            max_msg_cells: 1 << 13,
-            max_library_cells: 1000,
-            max_vm_data_depth: 512,
-            max_ext_msg_size: 65535,
-            max_ext_msg_depth: 512,
-            max_acc_state_cells: 1 << 16,
-            max_mc_acc_state_cells: 1 << 11,
-            max_acc_public_libraries: 256,
-            defer_out_queue_size_limit: 256,
-            max_msg_extra_currencies: 2,
-            max_acc_fixed_prefix_length: 8,
-            acc_state_cells_for_storage_dict: 26,
-            max_transaction_library_loads: None,
-            max_total_msg_bits: 5 << 20,
-            max_total_msg_cells: 5 << 12,
-        }
-    }
-}
-
 impl SizeLimits {
+    pub const DEFAULT: Self = Self {
+        max_msg_bits: 1 << 21,
+        max_msg_cells: 1 << 13,
+        max_library_cells: 1000,
+        max_vm_data_depth: 512,
+        max_ext_msg_size: 65535,
+        max_ext_msg_depth: 512,
+        max_acc_state_cells: 1 << 16,
+        max_mc_acc_state_cells: 1 << 11,
+        max_acc_public_libraries: 256,
+        defer_out_queue_size_limit: 256,
+        max_msg_extra_currencies: 2,
+        max_acc_fixed_prefix_length: 8,
+        acc_state_cells_for_storage_dict: 26,
+        max_transaction_library_loads: None,
+        max_total_msg_bits: 5 << 20,
+        max_total_msg_cells: 5 << 12,
+    };
+
     pub fn parse(mut slice: Slice) -> Result<Self, Exception> {
         let mut field = |bits| slice.load_uint(bits).map(|value| value as u32);
         let form = field(8)?;
@@ -217,7 +213,7 @@ impl SizeLimits {
             max_vm_data_depth: field(16)? as u16,
             max_ext_msg_size: field(32)?,
             max_ext_msg_depth: field(16)? as u16,
-            ..Self::default()
+            ..Self::DEFAULT
         };
         if form >= 2 {
             limits.max_acc_state_cells = field(32)?;
@@ -234,5 +230,11 @@ impl SizeLimits {
             limits.max_total_msg_cells = field(32)?;
         }
         ensure(slice.is_empty(), Exception::CellUnderflow).map(|()| limits)
+    }
+}
+
+impl Default for SizeLimits {
+    fn default() -> Self {
+        Self::DEFAULT
     }
 }

@@ -15,6 +15,7 @@ pub use crate::serialize::write::continuation_builder;
 pub use crate::transaction::account::receiving_account;
 pub use crate::transaction::config::machine::MachineConfig;
 pub use crate::transaction::context::no_address;
+pub use crate::transaction::setback::ton;
 pub use crate::transaction::update::Update;
 use crate::transaction::{Account, Config, Error, Message};
 pub use crate::value::Absent;

@@ -180,6 +180,10 @@ pub struct Outcome {
     pub fault: Option<Fault>,
     /// The last library that was looked for and not found.
     pub missing_library: Option<Hash>,
+    /// Whether a library was refused because the run had loaded [`Run::max_library_loads`] others.
+    pub too_many_libraries: bool,
+    /// The last parameter of the configuration that was looked for and not found.
+    pub missing_parameter: Option<i32>,
     /// What debug instructions wrote.
     pub debug_output: String,
     /// Whether the deadline cut the run short. It then ends as if out of gas.

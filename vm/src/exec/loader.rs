@@ -101,6 +101,7 @@ impl Machine {
         let hash = cell.library_hash()?;
         if let Some((max, asked)) = &mut self.libraries.quota {
             if asked.len() >= *max as usize && !asked.contains(&hash) {
+                self.denied.library = true;
                 return None;
             }
             asked.insert(hash);

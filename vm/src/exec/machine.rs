@@ -51,6 +51,14 @@ impl Registers {
     }
 }
 
+/// What a run asked for in vain. It only explains a failure, so a paused run does not keep it.
+#[derive(Default)]
+pub(super) struct Denied {
+    pub parameter: Option<i32>,
+    /// A library beyond the run's quota.
+    pub library: bool,
+}
+
 /// One running machine, with the caches that outlive a run.
 pub(crate) struct Machine {
     pub stack: Stack,
@@ -75,6 +83,7 @@ pub(crate) struct Machine {
     pub(super) loaded: LoadedCells,
     pub(super) cell_gas: CellGas,
     pub(super) libraries: LibraryUse,
+    pub(super) denied: Denied,
     pub accounts: Option<AccountList>,
     pub allowances: Allowances,
     /// The debug output, if it is on.
@@ -118,6 +127,7 @@ impl Machine {
             loaded: LoadedCells::new(),
             cell_gas: CellGas::default(),
             libraries: LibraryUse::default(),
+            denied: Denied::default(),
             accounts: None,
             allowances: Allowances::default(),
             debug: None,
@@ -160,6 +170,7 @@ impl Machine {
         (self.steps, self.exit, self.fault, self.committed) = (0, None, None, None);
         (self.allowances, self.cell_gas) = Default::default();
         (self.debug, self.debug_mutes) = (run.debug.then(String::new), 0);
+        self.denied = Denied::default();
         self.libraries.reset(run.libraries, run.max_library_loads);
         self.stack.append(&mut run.stack);
         let code = self.first_code(run.code);
@@ -184,6 +195,8 @@ impl Machine {
             committed: self.committed.take(),
             fault: self.fault.take().filter(|fault| fault.code == exit_code && !matches!(exit_code, 0 | 1)),
             missing_library: self.libraries.missing,
+            too_many_libraries: self.denied.library,
+            missing_parameter: self.denied.parameter,
             debug_output: self.debug.take().unwrap_or_default(),
             timed_out,
             out_of_memory: self.out_of_memory,

@@ -5,7 +5,7 @@ use super::census::Census;
 use super::compute::ComputePhase;
 use super::import::Inbound;
 use super::layout::Size;
-use super::{Currency, Error, Executor, Header, Message, MessageKind, Part, since};
+use super::{Currency, Error, Executor, Header, Message, MessageKind, Part, Setback, SkipReason, since};
 use crate::{Builder, Exception, Slice};
 
 /// The inbound message asks for a bounce that says what went wrong.
@@ -20,19 +20,23 @@ const DETAILED_TAG: u64 = 0xffff_fffe;
 /// How much of the original body a plain bounce repeats.
 const PLAIN_BODY_BITS: usize = 256;
 
-pub(super) struct BouncePhase {
+/// What the bounce phase did.
+#[derive(Clone, Debug)]
+pub struct BouncePhase {
     size: Size,
-    fee: u128,
+    /// The nanotons that forwarding the bounce costs.
+    pub fee: u128,
     /// The part of the fee that this transaction collects; absent if the value left cannot pay the fee.
     collected: Option<u128>,
 }
 
 impl BouncePhase {
+    /// Whether the value left could pay the fee.
     pub fn is_sent(&self) -> bool {
         self.collected.is_some()
     }
 
-    pub fn store(&self, builder: &mut Builder) -> Result<(), Exception> {
+    pub(super) fn store(&self, builder: &mut Builder) -> Result<(), Exception> {
         match self.collected {
             Some(collected) => {
                 self.size.store(builder.store_bit(true)?)?;
@@ -50,7 +54,7 @@ impl Executor<'_> {
     pub(super) fn bounce_phase(
         &mut self,
         inbound: &Inbound,
-        compute: &ComputePhase,
+        compute: &Result<ComputePhase, SkipReason>,
         action: Option<&ActionPhase>,
     ) -> Result<BouncePhase, Error> {
         let (original, version) = (&inbound.header, self.config.version);
@@ -70,7 +74,9 @@ impl Executor<'_> {
 
         let spent = compute.as_ref().map_or(0, |computed| computed.gas_fee) + action.map_or(0, |action| action.fine);
         let left = self.value.as_ref().and_then(|value| value.checked_sub(&spent.into()));
+        let coins_left = left.as_ref().map_or(0, |left| left.coins);
         let Some(left) = left.filter(|left| left.coins >= fee) else {
+            self.setbacks.push(Setback::BounceUnpaid { left: coins_left, fee });
             return Ok(BouncePhase { size, fee, collected: None });
         };
         self.next.balance =
@@ -101,7 +107,7 @@ impl Executor<'_> {
 
 fn detailed_body(
     inbound: &Inbound,
-    compute: &ComputePhase,
+    compute: &Result<ComputePhase, SkipReason>,
     action: Option<&ActionPhase>,
 ) -> Result<Builder, Exception> {
     let (header, mut original_body) = (&inbound.header, inbound.body.clone());
@@ -114,7 +120,7 @@ fn detailed_body(
     let (failed_phase, code) = match (compute, action) {
         (Err(reason), _) => (0, -(*reason as i32)),
         (Ok(computed), None) => (1, computed.exit_code),
-        (Ok(_), Some(action)) => (2, action.result_code()),
+        (Ok(_), Some(action)) => (2, action.result_code),
     };
 
     let mut body = Builder::new();

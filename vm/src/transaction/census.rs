@@ -5,18 +5,25 @@ use std::collections::hash_map;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::Excess;
 use super::layout::Size;
 use crate::dict::{Dict, Free, Key, Mode};
 use crate::{Builder, Cell, CellKind, Exception};
 
 /// The deepest nesting of Merkle cells that a message, a library or an account may hold.
-pub(super) const MAX_MERKLE_DEPTH: u8 = 2;
+const MAX_MERKLE_DEPTH: u8 = 2;
 
 const INDEX_KEY_BITS: usize = 256;
 const MERKLE_DEPTH_BITS: usize = 2;
 const REFERENCES_BITS: usize = 32;
 /// Room for the code of a usual contract, so that the table seldom grows.
 const USUAL_CELLS: usize = 56;
+
+/// Checks a depth that a census gave.
+#[inline]
+pub(super) fn check_merkle_depth(depth: u8) -> Result<(), Excess> {
+    Excess::check(depth.into(), "Merkle cells within one another", MAX_MERKLE_DEPTH).map_err(Excess::uncounted)
+}
 
 /// The cells that an account refers to directly.
 pub(super) type Roots = SmallVec<[Cell; Cell::MAX_REFS]>;

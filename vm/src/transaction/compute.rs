@@ -4,7 +4,7 @@ use super::context::Context;
 use super::gas::GasLimits;
 use super::import::Inbound;
 use super::layout::{COUNT_LIMIT, store_nonzero_i32, store_var_uint};
-use super::{Error, Executor, Input, StateInit, Status, since};
+use super::{Error, Excess, Executor, Input, Setback, StateInit, Status, since};
 use crate::{Builder, Committed, Exception, Outcome, Run, Value};
 
 /// The exit code of an active account that has no code.
@@ -32,22 +32,28 @@ pub enum SkipReason {
 }
 
 /// A run of the contract, as the transaction records it.
-pub(super) struct Computed {
+#[derive(Clone, Debug)]
+pub struct ComputePhase {
+    /// How the code ended.
     pub exit_code: i32,
     /// The top of the stack after a failure, or zero.
-    exit_argument: i32,
-    pub accepted: bool,
-    /// Present if the phase succeeded.
+    pub exit_argument: i32,
+    /// The storage and the actions that the code asked for. Present if the phase succeeded.
     pub committed: Option<Committed>,
+    /// The gas paid for.
     pub gas_used: u64,
+    /// The steps taken.
     pub steps: u64,
+    /// The nanotons that the gas cost.
     pub gas_fee: u128,
+    pub(super) accepted: bool,
     limits: GasLimits,
 }
 
-pub(super) type ComputePhase = Result<Computed, SkipReason>;
-
-pub(super) fn store_compute_phase(phase: &ComputePhase, builder: &mut Builder) -> Result<(), Exception> {
+pub(super) fn store_compute_phase(
+    phase: &Result<ComputePhase, SkipReason>,
+    builder: &mut Builder,
+) -> Result<(), Exception> {
     let computed = match phase {
         Ok(computed) => computed,
         Err(SkipReason::NoState) => return builder.store_uint(0b000, 3).map(drop),
@@ -70,7 +76,7 @@ pub(super) fn store_compute_phase(phase: &ComputePhase, builder: &mut Builder) -
     builder.store_coins(computed.gas_fee)?.store_ref(details.build()?).map(drop)
 }
 
-impl Computed {
+impl ComputePhase {
     fn from_outcome(outcome: Outcome, limits: GasLimits) -> Self {
         let committed = outcome.committed.filter(|_| outcome.accepted);
         let top = outcome.stack.last().filter(|_| committed.is_none());
@@ -109,10 +115,14 @@ impl Executor<'_> {
         inbound: Option<&Inbound>,
         storage_fee: u128,
         machine: &mut dyn FnMut(Run) -> Outcome,
-    ) -> Result<ComputePhase, Error> {
+    ) -> Result<Result<ComputePhase, SkipReason>, Error> {
         let external = inbound.is_some_and(Inbound::is_external);
         let limits = self.gas_limits(external);
         if self.next.balance.coins == 0 || (limits.limit == 0 && limits.credit == 0) {
+            // A few coins for an account without code were not meant to run anything.
+            if self.next.status == Status::Active || inbound.is_some_and(|inbound| inbound.init.is_some()) {
+                self.setbacks.push(self.too_little_for(1, external));
+            }
             return Ok(Err(SkipReason::NoGas));
         }
         let incoming = match self.incoming_state(inbound) {
@@ -122,7 +132,8 @@ impl Executor<'_> {
         self.settle_address(inbound)?;
         let state = incoming.unwrap_or(&self.account.state);
         let fixed_gas = inbound.and(state.code.as_ref()).and_then(|code| self.config.precompiled_gas(code));
-        if fixed_gas.is_some_and(|gas| gas > limits.limit) {
+        if let Some(gas) = fixed_gas.filter(|&gas| gas > limits.limit) {
+            self.setbacks.push(self.too_little_for(gas, external));
             return Ok(Err(SkipReason::NoGas));
         }
 
@@ -131,9 +142,13 @@ impl Executor<'_> {
             Some(mut run) => {
                 run.stack = self.initial_stack(inbound, selector);
                 self.set_gas(&mut run, &limits, fixed_gas.is_some());
-                Computed::from_outcome(machine(run), limits)
+                let outcome = machine(run);
+                if !outcome.is_success() {
+                    self.note_failed_run(&outcome, &limits, external);
+                }
+                ComputePhase::from_outcome(outcome, limits)
             }
-            None => Computed::without_code(selector, limits),
+            None => ComputePhase::without_code(selector, limits),
         };
         if let Some(gas) = fixed_gas {
             if computed.exit_code == Exception::OutOfGas.code() {
@@ -148,6 +163,20 @@ impl Executor<'_> {
             }
         }
         Ok(Ok(computed))
+    }
+
+    /// Notes the causes of a failure that lie outside the code.
+    #[cold]
+    fn note_failed_run(&mut self, outcome: &Outcome, limits: &GasLimits, external: bool) {
+        self.setbacks.extend(outcome.missing_parameter.map(Setback::MissingParameter));
+        if let Some(limit) = self.config.limits.max_transaction_library_loads.filter(|_| outcome.too_many_libraries) {
+            let name = Some("max_transaction_library_loads");
+            let excess = Excess { unit: "libraries", found: None, limit: limit.into(), name };
+            self.setbacks.push(Setback::TooManyLibraries(excess));
+        }
+        if outcome.exit_code == Exception::OutOfGas.code() && outcome.accepted && !outcome.timed_out {
+            self.setbacks.extend(self.cause_of_limit(outcome.gas_limit, limits, external));
+        }
     }
 
     fn prepare_run(
@@ -171,6 +200,7 @@ impl Executor<'_> {
         };
         let mut run = context.prepare(Run::new(state.code.clone()?), self.config, self.block);
         run.data = state.data.clone().unwrap_or(run.data);
+        run.max_library_loads = self.config.limits.max_transaction_library_loads;
         if self.config.version < since::PUBLIC_LIBRARIES_ONLY {
             let brought = inbound.and_then(|inbound| inbound.init.as_ref()?.1.libraries.as_ref());
             brought.into_iter().chain(&state.libraries).for_each(|root| run.libraries.add_dictionary(root.clone()));

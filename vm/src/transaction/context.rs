@@ -54,7 +54,6 @@ impl Context<'_> {
         run.libraries = block.libraries.clone();
         run.ignore_signatures = block.ignore_signatures;
         run.max_data_depth = config.limits.max_vm_data_depth;
-        run.max_library_loads = config.limits.max_transaction_library_loads;
         run
     }
 

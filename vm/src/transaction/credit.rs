@@ -1,23 +1,21 @@
 //! The credit phase: the inbound value joins the balance.
 
-use super::{Currency, Error, Executor};
-use crate::{Builder, Exception};
-
-pub(super) struct CreditPhase {
-    credit: Currency,
-}
-
-impl CreditPhase {
-    pub fn store(&self, builder: &mut Builder) -> Result<(), Exception> {
-        // Debts are collected by the storage phase alone.
-        self.credit.store(builder.store_bit(false)?)
-    }
-}
+use super::{Currency, Error, Executor, Setback};
 
 impl Executor<'_> {
-    pub(super) fn credit_phase(&mut self) -> Result<CreditPhase, Error> {
+    /// Gives what was credited.
+    pub(super) fn credit_phase(&mut self) -> Result<Currency, Error> {
         let credit = self.value.clone().unwrap_or_default();
         self.next.balance = self.next.balance.checked_add(&credit).ok_or(Error::Impossible("the balance overflows"))?;
-        Ok(CreditPhase { credit })
+        Ok(credit)
+    }
+
+    /// Where storage is paid after the credit, it may have taken some of the inbound value.
+    pub(super) fn limit_value_to_balance(&mut self) {
+        let left = self.next.balance.coins;
+        if let Some(value) = self.value.as_mut().filter(|value| value.coins > left) {
+            self.setbacks.push(Setback::ValueSpentOnStorage { value: value.coins, left });
+            value.coins = left;
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use ruint::aliases::U256;
 
+use super::Obstacle;
 use super::layout::{CHECKED_CELLS, count_valid_entries, load_loose_coins, well_formed};
 use crate::dict::{Dict, Free, Key, Mode};
 use crate::{Builder, Cell, Exception, Int, Slice, Tuple, Value};
@@ -86,6 +87,15 @@ impl Currency {
     /// The difference, unless there is too little of some currency.
     pub(super) fn checked_sub(&self, other: &Self) -> Option<Self> {
         Some(Self { coins: self.coins.checked_sub(other.coins)?, extra: self.merge_extra(other, U256::checked_sub)? })
+    }
+
+    /// Names the first extra currency of which `needed` has more than we do.
+    #[cold]
+    pub(super) fn extra_shortfall(&self, needed: &Self) -> Obstacle {
+        let ids = needed.dict().iter().map_while(Result::ok).map(|(id, _)| id.to_u64() as u32);
+        let mut lacking = ids.filter(|&id| needed.extra_amount(id) > self.extra_amount(id));
+        let id = lacking.next().unwrap_or_default();
+        Obstacle::TooLittleExtraCurrency { id, needed: needed.extra_amount(id), left: self.extra_amount(id) }
     }
 
     /// The lesser amount of each currency.

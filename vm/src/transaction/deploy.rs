@@ -3,8 +3,8 @@
 use super::account::{prefix_of, with_prefix};
 use super::import::Inbound;
 use super::message::store_internal_address;
-use super::{Error, Executor, SkipReason, StateInit, Status, since};
-use crate::{Builder, Cell};
+use super::{Error, Excess, Executor, Setback, SkipReason, StateInit, Status, since};
+use crate::{Address, Builder, Cell, Hash};
 
 /// A fixed prefix is written like the depth of an anycast, which cannot be more.
 const MAX_FIXED_PREFIX: u8 = 30;
@@ -16,36 +16,83 @@ impl Executor<'_> {
         inbound: Option<&'m Inbound>,
     ) -> Result<Option<&'m StateInit>, SkipReason> {
         let Some((inbound, (cell, state))) = inbound.and_then(|inbound| Some((inbound, inbound.init.as_ref()?))) else {
-            return if self.next.status == Status::Active { Ok(None) } else { Err(SkipReason::NoState) };
+            return if self.next.status == Status::Active { Ok(None) } else { Err(self.no_state(inbound)) };
         };
-        let fits = match self.next.status {
-            Status::Active if inbound.is_external() && *cell.hash() != self.account.address.account => false,
-            Status::Active => return Ok(None),
-            Status::Uninit if self.config.is_suspended(&self.account.address, self.block.now) => {
-                return Err(SkipReason::Suspended);
+        let sent_to = self.account.address;
+        let belongs_to = Address { account: *cell.hash(), ..sent_to };
+        let setback = match self.next.status {
+            Status::Active if inbound.is_external() && belongs_to != sent_to => {
+                Some(Setback::WrongStateInit { sent_to, belongs_to })
             }
-            Status::Uninit => self.can_deploy(cell, state),
-            Status::Frozen => self.can_unfreeze(cell, state),
-            Status::Absent => false,
+            Status::Active => {
+                if !self.is_state_of_account(cell, state) {
+                    self.setbacks.push(Setback::StateInitIgnored { sent_to, belongs_to });
+                }
+                return Ok(None);
+            }
+            Status::Uninit => {
+                if let Some(until) = self.config.suspended_until(&sent_to, self.block.now) {
+                    self.setbacks.push(Setback::Suspended(until));
+                    return Err(SkipReason::Suspended);
+                }
+                if self.is_state_of_account(cell, state) {
+                    self.check_deployment(state).err().map(Setback::StateInitRefused)
+                } else {
+                    Some(Setback::WrongStateInit { sent_to, belongs_to })
+                }
+            }
+            Status::Frozen | Status::Absent => match self.account.frozen_hash {
+                Some(frozen) if self.next.status == Status::Frozen => self.why_not_unfreeze(frozen, cell, state),
+                // The storage phase has just frozen or deleted the account, and said so.
+                _ => return Err(SkipReason::BadState),
+            },
         };
-        if fits { Ok(Some(state)) } else { Err(SkipReason::BadState) }
+        if let Some(setback) = setback {
+            self.setbacks.push(setback);
+            return Err(SkipReason::BadState);
+        }
+        Ok(Some(state))
     }
 
-    fn can_deploy(&mut self, cell: &Cell, state: &StateInit) -> bool {
-        let (version, account, prefix) = (self.config.version, &self.account.address.account, state.fixed_prefix);
-        let limit =
-            if version >= since::NO_ANYCAST { self.config.limits.max_acc_fixed_prefix_length } else { u32::MAX };
-        prefix <= MAX_FIXED_PREFIX
-            && u32::from(prefix) <= limit
-            && with_prefix(cell.hash(), prefix_of(account, prefix), prefix) == *account
-            && (version < since::PUBLIC_LIBRARIES_ONLY || state.libraries.is_none())
-            && self.is_within_limits(state, 0)
+    fn no_state(&mut self, inbound: Option<&Inbound>) -> SkipReason {
+        // An account that does not exist is on its way to being uninitialized.
+        let status = if self.next.status == Status::Uninit { self.account.status } else { self.next.status };
+        // Coins that do not bounce are how an account is funded before it is deployed.
+        let is_funding = inbound.is_some_and(|inbound| !inbound.is_external() && !inbound.header.bounce);
+        if !is_funding || status == Status::Frozen {
+            self.setbacks.push(Setback::NotActive(status));
+        }
+        SkipReason::NoState
     }
 
-    fn can_unfreeze(&mut self, cell: &Cell, state: &StateInit) -> bool {
-        self.account.frozen_hash.as_ref() == Some(cell.hash())
-            && state.fixed_prefix == self.account.anycast.map_or(0, |anycast| anycast.depth)
-            && self.is_within_limits(state, self.config.limits.max_acc_public_libraries)
+    /// Whether the state's hash is the account's address, but for its fixed prefix.
+    fn is_state_of_account(&self, cell: &Cell, state: &StateInit) -> bool {
+        let (account, prefix) = (&self.account.address.account, state.fixed_prefix);
+        with_prefix(cell.hash(), prefix_of(account, prefix), prefix) == *account
+    }
+
+    fn check_deployment(&mut self, state: &StateInit) -> Result<(), Excess> {
+        let (prefix, unit) = (state.fixed_prefix.into(), "bits of fixed prefix");
+        if self.config.version >= since::NO_ANYCAST {
+            let limit = self.config.limits.max_acc_fixed_prefix_length;
+            Excess::check_named(prefix, unit, limit, "max_acc_fixed_prefix_length")?;
+        }
+        Excess::check(prefix, unit, MAX_FIXED_PREFIX)?;
+        if self.config.version >= since::PUBLIC_LIBRARIES_ONLY {
+            Excess::check(state.libraries.is_some().into(), "libraries", 0_u8).map_err(Excess::uncounted)?;
+        }
+        self.check_state(state, 0)
+    }
+
+    fn why_not_unfreeze(&mut self, frozen: Hash, cell: &Cell, state: &StateInit) -> Option<Setback> {
+        if frozen != *cell.hash() {
+            return Some(Setback::WrongFrozenState { frozen, given: *cell.hash() });
+        }
+        let depth = self.account.anycast.map_or(0, |anycast| anycast.depth);
+        if state.fixed_prefix != depth {
+            return Some(Setback::WrongFrozenPrefix { frozen: depth, given: state.fixed_prefix });
+        }
+        self.check_state(state, self.config.limits.max_acc_public_libraries).err().map(Setback::StateInitRefused)
     }
 
     /// Settles how the contract's own address is written, once its code is about to run.

@@ -1,6 +1,6 @@
 //! Why there is no transaction.
 
-use super::{Config, SkipReason};
+use super::{Config, Setback, SkipReason};
 use crate::{CellError, Exception};
 
 /// Why no transaction was made. A contract that fails is not an error: its transaction records the failure.
@@ -16,6 +16,9 @@ pub enum Error {
     /// A parameter of the configuration cannot be read.
     #[error("parameter {0} of the configuration is malformed")]
     MalformedParameter(i32),
+    /// A price or limit of the configuration cannot be changed.
+    #[error("{0}")]
+    Value(&'static str),
     /// The global version is one whose transactions are not covered.
     #[error("transactions need a global version from {first} to {last}, not {0}", first = Config::VERSIONS.start(), last = Config::VERSIONS.end())]
     Version(u32),
@@ -28,6 +31,17 @@ pub enum Error {
     /// The network's own executor gives up on this input.
     #[error("the network cannot make this transaction: {0}")]
     Impossible(&'static str),
+}
+
+/// An [`Error`], with the setbacks that led to it.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{error}")]
+#[non_exhaustive]
+pub struct NoTransaction {
+    /// Why no transaction was made.
+    pub error: Error,
+    /// What went wrong on the way, in order.
+    pub setbacks: Vec<Setback>,
 }
 
 /// Why an external message was not accepted.

@@ -3,9 +3,10 @@
 use ruint::aliases::U256;
 use ruint::uint;
 
-use super::Executor;
+use super::{Executor, Setback};
 use crate::fees::{GasPrices, PRICE_SHIFT};
 
+#[derive(Clone, Copy, Debug)]
 pub(super) struct GasLimits {
     /// Until the contract accepts.
     pub limit: u64,
@@ -49,6 +50,32 @@ impl Executor<'_> {
             _ => max,
         };
         GasLimits { limit, max, credit: if external { prices.credit.min(max) } else { 0 } }
+    }
+
+    /// What pays for gas before the contract accepts: an internal message's value, or else the balance.
+    fn gas_funds(&self, external: bool) -> u128 {
+        let balance = self.next.balance.coins;
+        let value = self.value.as_ref().filter(|_| !external && !self.special);
+        value.map_or(balance, |value| value.coins.min(balance))
+    }
+
+    /// Why no run can start that needs at least `gas`.
+    pub(super) fn too_little_for(&self, gas: u64, external: bool) -> Setback {
+        Setback::NoGas { funds: self.gas_funds(external), needed: self.config.gas(self.masterchain).fee(gas) }
+    }
+
+    /// Where the limit that a run passed came from. Nothing if the contract set it itself.
+    pub(super) fn cause_of_limit(&self, limit: u64, limits: &GasLimits, external: bool) -> Option<Setback> {
+        let bought_with = if limit != limits.limit && limit != limits.max {
+            return None;
+        } else if self.special || limit >= self.config.gas(self.masterchain).limit {
+            None
+        } else if limit == limits.max {
+            Some(self.next.balance.coins)
+        } else {
+            Some(self.gas_funds(external))
+        };
+        Some(Setback::OutOfGas { limit, bought_with })
     }
 
     fn raised_limit(&self) -> Option<u64> {

@@ -1,8 +1,8 @@
 //! Taking in the inbound message, before the phases begin.
 
-use super::census::{Census, MAX_MERKLE_DEPTH};
+use super::census::{Census, check_merkle_depth};
 use super::message::is_internal;
-use super::{Error, Executor, Header, Message, MessageKind, Rejection, StateInit, Status, since};
+use super::{Error, Executor, Header, Message, MessageKind, Rejection, Setback, StateInit, Status, since};
 use crate::{Address, Cell, Slice};
 
 /// The message that a transaction is about.
@@ -12,6 +12,13 @@ pub(super) struct Inbound {
     /// The state that it brings, as a cell and opened.
     pub init: Option<(Cell, StateInit)>,
     pub body: Slice,
+    /// Whether its fee is written without leading zero bytes.
+    pub shortest_fee: bool,
+}
+
+/// Whether the cell begins as an external message does.
+pub(super) fn is_external(cell: &Cell) -> bool {
+    !cell.is_exotic() && cell.to_slice().peek_uint(1) == Ok(1)
 }
 
 impl Inbound {
@@ -23,8 +30,7 @@ impl Inbound {
 impl Executor<'_> {
     /// Checks the message, and charges an external one for its import.
     pub(super) fn import(&mut self, cell: &Cell) -> Result<Inbound, Error> {
-        let external = !cell.is_exotic() && cell.to_slice().peek_uint(1) == Ok(1);
-        self.open_message(cell).map_err(|problem| match external {
+        self.open_message(cell).map_err(|problem| match is_external(cell) {
             true => Error::Rejected(Rejection::NotImported(problem)),
             false => Error::Message(problem),
         })
@@ -46,7 +52,7 @@ impl Executor<'_> {
         let init =
             message.init.as_ref().map(|init| open_state(init).ok_or("its StateInit is malformed")).transpose()?;
         let body = message.body.open().map_err(|_| "its body is an exotic cell")?;
-        Ok(Inbound { cell: cell.clone(), header: message.header, init, body })
+        Ok(Inbound { cell: cell.clone(), header: message.header, init, body, shortest_fee: message.shortest_fee })
     }
 
     fn import_internal(&mut self, message: &Message) -> Result<(), &'static str> {
@@ -60,6 +66,7 @@ impl Executor<'_> {
             value.coins += header.extra_flags;
         }
         if self.masterchain && self.config.black_hole == Some(self.account.address.account) {
+            self.setbacks.push(Setback::ValueBurnt(value.coins));
             value.coins = 0;
         }
         self.value = Some(value);
@@ -77,18 +84,24 @@ impl Executor<'_> {
         }
         let mut census = Census::up_to(limits.max_msg_cells.into());
         let merkle_depth = census.add_all(message.payload_refs());
-        if census.size.cells > limits.max_msg_cells.into() || census.size.bits > limits.max_msg_bits.into() {
+        if let Err(excess) = limits.check_message(census.size) {
+            self.setbacks.push(Setback::MessageRefused(excess));
             return Err("it is too large");
         }
-        if merkle_depth > MAX_MERKLE_DEPTH {
+        if let Err(excess) = check_merkle_depth(merkle_depth) {
+            self.setbacks.push(Setback::MessageRefused(excess));
             return Err("its Merkle cells are nested too deeply");
         }
         let fee = self.forward_fee(self.config.forwarding(self.masterchain), census.size);
-        let unpaid = match self.account.status {
-            Status::Absent => "there is no account at that address to pay for its import",
-            _ => "the account cannot pay for its import",
-        };
-        self.next.balance.coins = self.next.balance.coins.checked_sub(fee).ok_or(unpaid)?;
+        let balance = self.next.balance.coins;
+        if fee > balance {
+            self.setbacks.push(Setback::ImportUnpaid { fee, balance });
+            return Err(match self.account.status {
+                Status::Absent => "there is no account at that address to pay for its import",
+                _ => "the account cannot pay for its import",
+            });
+        }
+        self.next.balance.coins -= fee;
         self.total_fees += fee;
         self.value = Some(0.into());
         Ok(())

@@ -1,29 +1,42 @@
-//! The limits on the size of an account's state.
+//! The limits on the size of a message, and of an account's state.
 
 use super::account::paid_roots;
-use super::census::MAX_MERKLE_DEPTH;
+use super::census::check_merkle_depth;
+use super::layout::Size;
 use super::state_init::LIBRARY_KEY_BITS;
-use super::{Executor, StateInit, since};
+use super::{Excess, Executor, StateInit, since};
 use crate::Slice;
 use crate::dict::{Dict, Key};
+use crate::fees::SizeLimits;
+
+impl SizeLimits {
+    /// Checks what lies below a message's own cell, as a census that stops at the limit has counted it.
+    #[inline]
+    pub(super) fn check_message(&self, size: Size) -> Result<(), Excess> {
+        Excess::check_named(size.cells, "cells", self.max_msg_cells, "max_msg_cells").map_err(Excess::uncounted)?;
+        Excess::check_named(size.bits, "bits", self.max_msg_bits, "max_msg_bits")
+    }
+}
 
 impl Executor<'_> {
-    /// Whether the account may hold `state`. What it holds already is always allowed.
-    pub(super) fn is_within_limits(&mut self, state: &StateInit, max_public_libraries: u32) -> bool {
+    /// Checks that the account may hold `state`. What it holds already is always allowed.
+    pub(super) fn check_state(&mut self, state: &StateInit, max_public_libraries: u32) -> Result<(), Excess> {
         let (account, limits) = (self.account, &self.config.limits);
         if state.roots() == account.state.roots() {
-            return true;
+            return Ok(());
         }
         let census = self.next.census.get_or_insert_with(|| account.census());
-        let merkle_depth = census.replace_roots(paid_roots(state, None));
-        let max_cells = match self.masterchain && self.config.version >= since::MASTERCHAIN_STATE_LIMIT {
-            true => limits.max_mc_acc_state_cells,
-            false => limits.max_acc_state_cells,
-        };
-        let publishes = self.masterchain && state.libraries != account.state.libraries;
-        merkle_depth <= MAX_MERKLE_DEPTH
-            && census.size.cells <= max_cells.into()
-            && (!publishes || public_libraries(state, census.size.cells) <= max_public_libraries as usize)
+        check_merkle_depth(census.replace_roots(paid_roots(state, None)))?;
+        let cells = census.size.cells;
+        if self.masterchain && self.config.version >= since::MASTERCHAIN_STATE_LIMIT {
+            Excess::check_named(cells, "cells", limits.max_mc_acc_state_cells, "max_mc_acc_state_cells")?;
+        } else {
+            Excess::check_named(cells, "cells", limits.max_acc_state_cells, "max_acc_state_cells")?;
+        }
+        if self.masterchain && state.libraries != account.state.libraries {
+            Excess::check(public_libraries(state, cells) as u64, "public libraries", max_public_libraries)?;
+        }
+        Ok(())
     }
 }
 

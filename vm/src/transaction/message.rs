@@ -62,9 +62,10 @@ pub struct Message {
     pub init: Option<Part>,
     /// The body.
     pub body: Part,
-    /// The schema allows leading zero bytes in amounts, but the executor refuses them in these two fields.
+    /// The schema allows leading zero bytes in amounts, but the executor refuses them in these fields.
     pub(super) shortest_value: bool,
     pub(super) shortest_flags: bool,
+    pub(super) shortest_fee: bool,
 }
 
 /// Whether a written address names an account, rather than nothing or something outside.
@@ -187,7 +188,7 @@ impl Part {
 impl Message {
     /// A message of these parts.
     pub fn new(header: Header, init: Option<Part>, body: Part) -> Self {
-        Self { header, init, body, shortest_value: true, shortest_flags: true }
+        Self { header, init, body, shortest_value: true, shortest_flags: true, shortest_fee: true }
     }
 
     /// An internal message that carries `coins` nanotons, and bounces if it fails.
@@ -236,15 +237,16 @@ impl Message {
         };
         let mut header = Header::new(kind, load_address(slice)?, load_address(slice)?);
         well_formed(is_internal(&header.destination) == (kind != MessageKind::ExternalOut))?;
-        let (mut shortest_value, mut shortest_flags) = (true, true);
+        let (mut shortest_value, mut shortest_flags, mut shortest_fee) = (true, true, true);
         if kind == MessageKind::Internal {
             [header.ihr_disabled, header.bounce, header.bounced] = [0b100, 0b010, 0b001].map(|bit| flags & bit != 0);
             (header.value, shortest_value) = Currency::load(slice)?;
             (header.extra_flags, shortest_flags) = load_loose_coins(slice)?;
-            header.forward_fee = slice.load_coins()?;
+            (header.forward_fee, shortest_fee) = load_loose_coins(slice)?;
         }
         if kind == MessageKind::ExternalIn {
-            let _import_fee = slice.load_coins()?;
+            // The fee for the import is computed, whatever is written here.
+            (_, shortest_fee) = load_loose_coins(slice)?;
         } else {
             (header.created_lt, header.created_at) = (slice.load_uint(64)?, slice.load_uint(32)? as u32);
         }
@@ -259,7 +261,7 @@ impl Message {
         } else {
             Part::Inline(slice.clone())
         };
-        Ok(Self { header, init, body, shortest_value, shortest_flags })
+        Ok(Self { header, init, body, shortest_value, shortest_flags, shortest_fee })
     }
 
     /// Writes the message as it is laid out, which may not fit.

@@ -15,6 +15,8 @@
 //! assert_eq!(transaction.account.balance().coins, 1_000_000_000);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! [`Transaction::phases`] has what each phase did, and [`Transaction::setbacks`] why any did less than was asked.
 
 pub(crate) mod account;
 mod action;
@@ -28,28 +30,36 @@ mod currency;
 mod deploy;
 mod error;
 mod gas;
+mod history;
 mod import;
 mod layout;
 mod limits;
 mod message;
+mod node;
+mod phases;
 mod record;
 mod routing;
+pub(crate) mod setback;
 mod since;
 mod state_init;
 mod storage;
 pub(crate) mod update;
 
 pub use account::{Account, Status};
-pub use compute::SkipReason;
+pub use action::ActionPhase;
+pub use bounce::BouncePhase;
+pub use compute::{ComputePhase, SkipReason};
 pub use config::Config;
 pub use context::Block;
 pub use currency::Currency;
-pub use error::{Error, Rejection};
+pub use error::{Error, NoTransaction, Rejection};
 use import::Inbound;
 pub use message::{Header, Message, MessageKind, Part};
-use record::Phases;
+pub use phases::Phases;
 pub use record::Transaction;
+pub use setback::{ActionKind, Excess, Obstacle, Setback, StoppedAction};
 pub use state_init::StateInit;
+pub use storage::StoragePhase;
 use update::Update;
 
 use crate::{Cell, Outcome, Run, Slice};
@@ -76,19 +86,26 @@ pub fn execute(
     input: Input<'_>,
     machine: &mut dyn FnMut(Run) -> Outcome,
 ) -> Result<Transaction, Error> {
-    if !Config::VERSIONS.contains(&config.version) {
-        return Err(Error::Version(config.version));
+    Executor::new(config, block, account, input, &mut Vec::new()).execute(machine)
+}
+
+/// As [`execute`], but an external message must first pass a node, which refuses some that a validator would take.
+/// An error comes with its setbacks.
+pub fn submit(
+    config: &Config,
+    block: &Block,
+    account: &Account,
+    input: Input<'_>,
+    machine: &mut dyn FnMut(Run) -> Outcome,
+) -> Result<Transaction, NoTransaction> {
+    if let Input::Message(message) = input
+        && import::is_external(message)
+    {
+        node::admit(config, message)?;
     }
-    let mut executor = Executor::new(config, block, account, input);
-    let inbound = match input {
-        Input::Message(cell) => Some(executor.import(cell)?),
-        Input::Tick | Input::Tock => None,
-    };
-    if executor.lt > MAX_LT {
-        return Err(Error::Impossible("logical time has run out"));
-    }
-    let phases = executor.run_phases(inbound.as_ref(), machine)?;
-    executor.finish(inbound.as_ref(), &phases)
+    let mut setbacks = Vec::new();
+    let result = Executor::new(config, block, account, input, &mut setbacks).execute(machine);
+    result.map_err(|error| NoTransaction { error, setbacks })
 }
 
 /// Leaves a logical time for every message that a transaction can send.
@@ -116,10 +133,18 @@ struct Executor<'a> {
     total_fees: u128,
     messages: Vec<Cell>,
     destroyed: bool,
+    /// They outlive an executor that makes no transaction.
+    setbacks: &'a mut Vec<Setback>,
 }
 
 impl<'a> Executor<'a> {
-    fn new(config: &'a Config, block: &'a Block, account: &'a Account, input: Input<'a>) -> Self {
+    fn new(
+        config: &'a Config,
+        block: &'a Block,
+        account: &'a Account,
+        input: Input<'a>,
+        setbacks: &'a mut Vec<Setback>,
+    ) -> Self {
         let mut next = account.update();
         if next.status == Status::Absent {
             next.status = Status::Uninit;
@@ -139,7 +164,23 @@ impl<'a> Executor<'a> {
             total_fees: 0,
             messages: Vec::new(),
             destroyed: false,
+            setbacks,
         }
+    }
+
+    fn execute(mut self, machine: &mut dyn FnMut(Run) -> Outcome) -> Result<Transaction, Error> {
+        if !Config::VERSIONS.contains(&self.config.version) {
+            return Err(Error::Version(self.config.version));
+        }
+        let inbound = match self.input {
+            Input::Message(cell) => Some(self.import(cell)?),
+            Input::Tick | Input::Tock => None,
+        };
+        if self.lt > MAX_LT {
+            return Err(Error::Impossible("logical time has run out"));
+        }
+        let phases = self.run_phases(inbound.as_ref(), machine)?;
+        self.finish(inbound.as_ref(), phases)
     }
 
     fn run_phases(
@@ -147,13 +188,15 @@ impl<'a> Executor<'a> {
         inbound: Option<&Inbound>,
         machine: &mut dyn FnMut(Run) -> Outcome,
     ) -> Result<Phases, Error> {
+        let import_fee = self.total_fees;
         let internal = inbound.filter(|inbound| !inbound.is_external());
         // Value that may have to go back is kept from paying old debts.
         let (storage, credit) = match internal {
             Some(internal) if internal.header.bounce => (self.storage_phase()?, Some(self.credit_phase()?)),
             Some(_) => {
-                let (credit, storage) = (self.credit_phase()?, self.storage_phase()?);
-                self.value.iter_mut().for_each(|value| value.coins = value.coins.min(self.next.balance.coins));
+                let credit = self.credit_phase()?;
+                let storage = self.storage_phase()?;
+                self.limit_value_to_balance();
                 (storage, Some(credit))
             }
             None => (self.storage_phase()?, None),
@@ -178,10 +221,18 @@ impl<'a> Executor<'a> {
                 None => None,
             },
         };
-        let bounces =
-            |internal: &&Inbound| internal.header.bounce && action.as_ref().is_none_or(|action| action.bounce);
-        let bounce = internal.filter(bounces).map(|internal| self.bounce_phase(internal, &compute, action.as_ref()));
-        Ok(Phases { storage, credit, bounce: bounce.transpose()?, compute, action })
+        let bounce = match internal.filter(|internal| internal.header.bounce) {
+            Some(internal) if action.as_ref().is_none_or(|action| action.bounce) => {
+                Some(self.bounce_phase(internal, &compute, action.as_ref())?)
+            }
+            Some(internal) if action.as_ref().is_some_and(|action| action.result_code != 0) => {
+                self.setbacks.push(Setback::BounceNotAsked(internal.header.value.coins));
+                None
+            }
+            _ => None,
+        };
+        let credit_first = internal.is_none_or(|internal| !internal.header.bounce);
+        Ok(Phases { import_fee, credit_first, storage, credit, compute, action, bounce })
     }
 }
 

@@ -2,11 +2,9 @@
 
 use super::action::ActionPhase;
 use super::bounce::BouncePhase;
-use super::compute::{ComputePhase, store_compute_phase};
-use super::credit::CreditPhase;
+use super::compute::store_compute_phase;
 use super::import::Inbound;
-use super::storage::StoragePhase;
-use super::{Account, Currency, Error, Executor, Input, SkipReason, Status, since};
+use super::{Account, Currency, Error, Executor, Input, Phases, Setback, SkipReason, Status, since};
 use crate::dict::{Dict, Key};
 use crate::{Builder, Cell};
 
@@ -34,6 +32,10 @@ pub struct Transaction {
     pub action_code: Option<i32>,
     /// Whether the inbound value was sent back.
     pub bounced: bool,
+    /// What each phase did.
+    pub phases: Phases,
+    /// Why it did less than was asked, in order. Empty if all went well.
+    pub setbacks: Vec<Setback>,
 }
 
 impl Transaction {
@@ -43,22 +45,18 @@ impl Transaction {
     }
 }
 
-pub(super) struct Phases {
-    pub storage: StoragePhase,
-    pub credit: Option<CreditPhase>,
-    pub compute: ComputePhase,
-    pub action: Option<ActionPhase>,
-    pub bounce: Option<BouncePhase>,
-}
-
 impl Executor<'_> {
-    pub(super) fn finish(mut self, inbound: Option<&Inbound>, phases: &Phases) -> Result<Transaction, Error> {
+    pub(super) fn finish(mut self, inbound: Option<&Inbound>, phases: Phases) -> Result<Transaction, Error> {
+        // The network checks the fee only as a part of the finished transaction, so a rejection comes first.
+        if inbound.is_some_and(|inbound| !inbound.shortest_fee) {
+            return Err(Error::Message("its fee has a leading zero byte"));
+        }
         let old = self.account;
         if self.config.version < since::NO_ANYCAST {
             self.next.state.fixed_prefix = old.anycast.map_or(0, |anycast| anycast.depth);
         }
         let end_status = self.settle_status()?;
-        let description = self.describe(inbound, phases)?;
+        let description = self.describe(inbound, &phases)?;
         let messages = self.messages_cell(inbound)?;
         self.next.next_lt = self.lt + self.lts_taken;
         let mut account = old.updated(self.next, self.config)?;
@@ -81,8 +79,10 @@ impl Executor<'_> {
             total_fees: self.total_fees,
             exit_code: phases.compute.as_ref().map(|computed| computed.exit_code).map_err(|reason| *reason),
             gas_used: phases.compute.as_ref().map_or(0, |computed| computed.gas_used),
-            action_code: phases.action.as_ref().map(ActionPhase::result_code),
+            action_code: phases.action.as_ref().map(|action| action.result_code),
             bounced: phases.bounce.as_ref().is_some_and(BouncePhase::is_sent),
+            phases,
+            setbacks: std::mem::take(self.setbacks),
         })
     }
 
@@ -123,16 +123,18 @@ impl Executor<'_> {
 
     fn describe(&self, inbound: Option<&Inbound>, phases: &Phases) -> Result<Cell, Error> {
         let builder = &mut Builder::new();
-        if let Some(inbound) = inbound {
-            let credit_first = !inbound.header.bounce;
-            phases.storage.store(builder.store_uint(0b0000, 4)?.store_bit(credit_first)?.store_bit(true)?)?;
+        if inbound.is_some() {
+            phases.storage.store(builder.store_uint(0b0000, 4)?.store_bit(phases.credit_first)?.store_bit(true)?)?;
             builder.store_bit(phases.credit.is_some())?;
-            phases.credit.iter().try_for_each(|credit| credit.store(builder))?;
+            if let Some(credit) = &phases.credit {
+                // The zero says that no debt was collected: the storage phase alone does that.
+                credit.store(builder.store_bit(false)?)?;
+            }
         } else {
             phases.storage.store(builder.store_uint(0b001, 3)?.store_bit(matches!(self.input, Input::Tock))?)?;
         }
         store_compute_phase(&phases.compute, builder)?;
-        let aborted = phases.action.as_ref().is_none_or(|action| action.failure.is_some());
+        let aborted = phases.action.as_ref().is_none_or(|action| action.result_code != 0);
         builder.store_maybe_ref(phases.action.as_ref().map(ActionPhase::to_cell).transpose()?)?.store_bit(aborted)?;
         if inbound.is_some() {
             builder.store_bit(phases.bounce.is_some())?;

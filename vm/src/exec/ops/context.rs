@@ -103,7 +103,11 @@ impl Machine {
 
     /// Finds a parameter in a configuration.
     pub(super) fn find_config_param(&mut self, config: Option<Cell>, number: i32) -> Step<Option<Cell>> {
-        Dict::new(config, CONFIG_KEY_BITS).get_ref(&Key::from_i64(number.into(), CONFIG_KEY_BITS), self)
+        let found = Dict::new(config, CONFIG_KEY_BITS).get_ref(&Key::from_i64(number.into(), CONFIG_KEY_BITS), self)?;
+        if found.is_none() {
+            self.denied.parameter = Some(number);
+        }
+        Ok(found)
     }
 
     /// Finds a parameter in a configuration, and loads it.

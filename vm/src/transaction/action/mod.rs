@@ -5,51 +5,29 @@ mod list;
 mod reserve;
 mod send;
 
-use list::Action;
+use list::{Action, Listed};
 
 use super::layout::{Size, store_nonzero_coins, store_nonzero_i32};
 use super::storage::StatusChange;
-use super::{Currency, Error, Executor, Status, since};
+use super::{Currency, Error, Executor, Obstacle, Setback, Status, since};
 use crate::{Builder, Cell, CellError, Committed, Exception, Hash};
 
 /// In the mode of any action: if it fails, the inbound message bounces.
 const BOUNCE_ON_FAILURE: u8 = 16;
 
-/// Why the action phase failed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum ResultCode {
-    MalformedList = 32,
-    TooManyActions = 33,
-    InvalidAction = 34,
-    InvalidSource = 35,
-    InvalidDestination = 36,
-    TooFewCoins = 37,
-    TooFewExtraCurrencies = 38,
-    MessageDoesNotFit = 39,
-    MessageTooLarge = 40,
-    UnknownLibrary = 41,
-    MalformedLibraries = 42,
-    LibraryTooLarge = 43,
-    TooManyExtraCurrencies = 44,
-    InvalidExtraFlags = 45,
-    LibraryForbidden = 46,
-    MessagesTooLarge = 47,
-    StateTooLarge = 50,
-}
-
 /// Why one action was not carried out.
 enum Refusal {
     /// It fails the phase, unless it is a send in the mode that ignores errors.
-    Skippable(ResultCode),
+    Skippable(Obstacle),
     /// It fails the phase in any mode.
-    Firm(ResultCode),
+    Firm(Obstacle),
     /// There can be no transaction.
     Error(Error),
 }
 
-impl From<ResultCode> for Refusal {
-    fn from(code: ResultCode) -> Self {
-        Self::Firm(code)
+impl From<Obstacle> for Refusal {
+    fn from(obstacle: Obstacle) -> Self {
+        Self::Firm(obstacle)
     }
 }
 
@@ -59,44 +37,50 @@ impl From<Exception> for Refusal {
     }
 }
 
-/// What the transaction records of the phase. The counts stay as they stood when it failed.
-#[derive(Default)]
-pub(super) struct ActionPhase {
-    pub failure: Option<ResultCode>,
-    /// Whether the failure makes the inbound message bounce.
-    pub bounce: bool,
-    /// For the cells of messages that could not be sent.
+/// What the action phase did. The counts stay as they stood when it failed, though nothing is sent then.
+#[derive(Clone, Debug, Default)]
+pub struct ActionPhase {
+    /// 0 for success, or else the [code](Obstacle::code) of the failure.
+    pub result_code: i32,
+    /// How many actions the list has.
+    pub actions: usize,
+    /// How many sends were skipped under mode +2.
+    pub skipped: usize,
+    /// How many messages were made.
+    pub sent: usize,
+    /// All the nanotons that the messages' forwarding costs.
+    pub forward_fees: u128,
+    /// The part of that which is collected now, and the fine.
+    pub collected: u128,
+    /// The nanotons taken for the cells of messages that could not be sent.
     pub fine: u128,
-    failed_at: usize,
+    /// Whether the failure makes the inbound message bounce.
+    pub(super) bounce: bool,
+    /// The place in the list of the action that was tried last.
+    last_tried: usize,
     valid: bool,
     no_funds: bool,
     change: StatusChange,
-    /// All that the messages' forwarding costs.
-    forward_fees: u128,
-    /// The part of that which is collected now, and the fine.
-    collected: u128,
-    actions: usize,
     /// The actions carried out that are not sends.
     others: usize,
-    skipped: usize,
-    sent: usize,
     sent_size: Size,
     list_hash: Hash,
 }
 
 impl ActionPhase {
-    pub fn result_code(&self) -> i32 {
-        self.failure.map_or(0, |code| code as i32)
+    /// The place in the list, from 0, that the transaction records for a failure.
+    pub fn failed_at(&self) -> Option<usize> {
+        (self.result_code != 0).then_some(self.last_tried)
     }
 
-    pub fn to_cell(&self) -> Result<Cell, Error> {
+    pub(super) fn to_cell(&self) -> Result<Cell, Error> {
         let builder = &mut Builder::new();
-        builder.store_bit(self.failure.is_none())?.store_bit(self.valid)?.store_bit(self.no_funds)?;
+        builder.store_bit(self.result_code == 0)?.store_bit(self.valid)?.store_bit(self.no_funds)?;
         self.change.store(builder)?;
         store_nonzero_coins(builder, self.forward_fees)?;
         store_nonzero_coins(builder, self.collected)?;
-        builder.store_uint(self.result_code() as u64, 32)?;
-        store_nonzero_i32(builder, if self.failure.is_some() { self.failed_at as i32 } else { 0 })?;
+        builder.store_uint(self.result_code as u64, 32)?;
+        store_nonzero_i32(builder, self.failed_at().unwrap_or(0) as i32)?;
         for count in [self.actions, self.others, self.skipped, self.sent] {
             builder.store_uint(count as u64, 16)?;
         }
@@ -129,10 +113,7 @@ impl Executor<'_> {
         original_balance: &Currency,
     ) -> Result<ActionPhase, Error> {
         let mut phase = ActionPhase { list_hash: *committed.actions.hash(), ..ActionPhase::default() };
-        let list = match phase.read_list(&committed.actions) {
-            Ok(list) => list,
-            Err(code) => return Ok(ActionPhase { failure: Some(code), ..phase }),
-        };
+        let Some(list) = phase.read_list(&committed.actions, self.setbacks) else { return Ok(phase) };
         let actions = Actions {
             phase: ActionPhase { valid: true, ..phase },
             original_balance,
@@ -150,25 +131,31 @@ impl Executor<'_> {
 }
 
 impl Actions<'_, '_> {
-    fn carry_out(mut self, list: Vec<(usize, Action)>, data: &Cell) -> Result<ActionPhase, Error> {
+    fn carry_out(mut self, list: Vec<Listed<'_>>, data: &Cell) -> Result<ActionPhase, Error> {
         let (old_state, old_value) = (self.executor.next.state.clone(), self.executor.value.clone());
         self.perform_all(list)?;
-        let all_done = self.phase.failure.is_none();
+        let all_done = self.phase.result_code == 0;
         // Changes to libraries stay even when a later action fails.
         let mut state = self.executor.next.state.clone();
         if all_done {
             (state.code, state.data) = (self.new_code.take().or(state.code), Some(data.clone()));
         }
         let (version, limits) = (self.executor.config.version, &self.executor.config.limits);
-        if self.executor.special || self.executor.is_within_limits(&state, limits.max_acc_public_libraries) {
-            self.executor.next.state = state;
+        let checked = if self.executor.special {
+            Ok(())
         } else {
-            self.executor.next.state = old_state;
-            (self.phase.failure, self.phase.bounce) = (Some(ResultCode::StateTooLarge), true);
+            self.executor.check_state(&state, limits.max_acc_public_libraries)
+        };
+        self.executor.next.state = if checked.is_ok() { state } else { old_state };
+        if let Err(excess) = checked {
+            let obstacle = Obstacle::StateTooLarge(excess);
+            self.phase.result_code = obstacle.code();
+            self.phase.bounce = true;
+            self.executor.setbacks.push(Setback::ActionsFailed(obstacle));
         }
 
         self.phase.collected += self.phase.fine;
-        if self.phase.failure.is_none() {
+        if self.phase.result_code == 0 {
             return self.apply();
         }
         if version >= since::FAILED_ACTIONS_RESTORE_VALUE {
@@ -183,33 +170,52 @@ impl Actions<'_, '_> {
     }
 
     /// Stops at the first failure, which it leaves in the phase.
-    fn perform_all(&mut self, list: Vec<(usize, Action)>) -> Result<(), Error> {
+    fn perform_all(&mut self, list: Vec<Listed<'_>>) -> Result<(), Error> {
         // An oversized state is reported at the last action that was tried.
-        for (place, action) in list {
-            self.phase.failed_at = place;
-            let bounce = action.bounces_on_failure();
-            match self.perform(action) {
-                Ok(()) => {}
+        for Listed { index, node, action } in list {
+            self.phase.last_tried = index;
+            let (may_skip, bounce) = (action.ignores_errors(), action.bounces_on_failure());
+            let earlier_fines = self.phase.fine;
+            let (obstacle, skipped) = match self.perform(action) {
+                Ok(()) => continue,
                 Err(Refusal::Error(error)) => return Err(error),
-                Err(Refusal::Skippable(code) | Refusal::Firm(code)) => {
-                    self.phase.no_funds = matches!(code, ResultCode::TooFewCoins | ResultCode::TooFewExtraCurrencies);
-                    (self.phase.failure, self.phase.bounce) = (Some(code), bounce);
-                    break;
-                }
+                Err(Refusal::Skippable(obstacle)) => (obstacle, may_skip),
+                Err(Refusal::Firm(obstacle)) => (obstacle, false),
+            };
+            let stopped = self.phase.stopped(node, obstacle, self.phase.fine - earlier_fines);
+            if skipped {
+                self.phase.skipped += 1;
+                self.executor.setbacks.push(Setback::ActionSkipped(stopped));
+                continue;
             }
+            self.phase.result_code = stopped.obstacle.code();
+            self.phase.no_funds = stopped.obstacle.is_lack_of_funds();
+            self.phase.bounce = bounce;
+            self.executor.setbacks.push(Setback::ActionFailed(stopped));
+            break;
         }
         Ok(())
     }
 
     fn perform(&mut self, action: Action) -> Result<(), Refusal> {
         match action {
-            Action::Send { mode, message } => return self.send_or_skip(mode & !BOUNCE_ON_FAILURE, message),
+            Action::Send { mode, message } => return self.send(mode & !BOUNCE_ON_FAILURE, message),
             Action::SetCode(code) => self.new_code = Some(code),
             Action::Reserve { mode, amount } => self.reserve(mode & !BOUNCE_ON_FAILURE, amount)?,
             Action::ChangeLibrary { mode, library } => self.change_library(mode & !BOUNCE_ON_FAILURE, library)?,
         }
         self.phase.others += 1;
         Ok(())
+    }
+
+    /// What remains for later actions once `amount` is taken.
+    fn remaining_after(&self, amount: &Currency) -> Result<Currency, Obstacle> {
+        let (left, reserved) = (self.remaining.coins, self.reserved.coins);
+        if amount.coins > left {
+            let spent = self.executor.next.balance.coins.saturating_sub(left + reserved);
+            return Err(Obstacle::BalanceTooLow { needed: amount.coins, left, spent, reserved });
+        }
+        self.remaining.checked_sub(amount).ok_or_else(|| self.remaining.extra_shortfall(amount))
     }
 
     fn collect_fines(&mut self) {

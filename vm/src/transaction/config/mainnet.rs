@@ -1,10 +1,14 @@
 //! The built-in configuration: mainnet's prices and limits of June 2026.
 
-use super::{Config, HASH_BITS, NUMBER_BITS, parameter, version_parameter, workchain};
+use ruint::aliases::U256;
+use ruint::uint;
+
+use super::{BURNING_TAG, PRECOMPILED_LIST_TAG, PRECOMPILED_TAG, SUSPENDED_TAG};
+use super::{Config, HASH_BITS, NUMBER_BITS, address_key, parameter, workchain, write};
 use crate::dict::{Dict, Key};
-use crate::fees::{ForwardPrices, GasPrices, StoragePrices};
+use crate::fees::{ForwardPrices, GasPrices, SizeLimits, StoragePrices};
 use crate::isa::LATEST_VERSION;
-use crate::{Builder, Cell, Exception, Hash};
+use crate::{Address, Builder, Cell, Exception, Hash};
 
 const GLOBAL_ID: i32 = -239;
 const CAPABILITIES: u64 = 0x3ee;
@@ -12,6 +16,36 @@ const CAPABILITIES: u64 = 0x3ee;
 const MINTER: Hash = [0x00; 32];
 const ELECTOR: Hash = [0x33; 32];
 const CONFIG_ACCOUNT: Hash = [0x55; 32];
+/// The masterchain account that burns what it receives.
+const BLACK_HOLE: Hash = [0xff; 32];
+/// The part of all fees that is burnt, as a numerator and a denominator.
+const BURNT_FEES: [u64; 2] = [1, 2];
+
+/// The masterchain accounts that pay no fees, beside the minter and the elector, in order.
+const OTHER_SPECIAL_ACCOUNTS: [U256; 6] = uint!([
+    0x4d5c0210b35daddaa219fac459dba0fdefb1fae4e97a0d0797739fe050d694ca_U256,
+    0xa8ce6c36aa8ba536b2a5a833098a6c18f9ae3523dcb443f0ac38717dadd8c411_U256,
+    0xb74dd9593f9bd8eaa2c514211258a0ea38c71252ebf876362514bc7742c8dfad_U256,
+    0xc50f890366c81f5c4690c683d894c2940a767fff47da9abb0a4a3c125d4996bf_U256,
+    0xdd24c4a1f2b88f8b7053513b5cc6c5a31bc44b2a72dcb4d8c0338af0f0d37ec5_U256,
+    0xead7da389bde317c5fb285807ce507baad31c35fe5534b3c418785e901f64c68_U256,
+]);
+
+/// The addresses at which nothing can be deployed, one a line: the basechain's in order, then the masterchain's.
+const SUSPENDED_ACCOUNTS: &str = include_str!("suspended.txt");
+/// 21 February 2027.
+const SUSPENDED_UNTIL: u64 = 1_803_189_600;
+
+/// The hash of the code of USDT's wallets, whose transactions are charged a fixed amount of gas.
+const USDT_WALLET_CODE: U256 = uint!(0x89468f02c78e570802e39979c8516fc38df07ea76a48357e0536f2ba7b3ee37b_U256);
+const USDT_WALLET_GAS: u64 = 1_000;
+
+const LIMITS: SizeLimits = SizeLimits {
+    max_library_cells: 200,
+    max_msg_extra_currencies: 0,
+    max_transaction_library_loads: Some(3),
+    ..SizeLimits::DEFAULT
+};
 
 const TON: u64 = 1_000_000_000;
 
@@ -66,54 +100,54 @@ fn parameters() -> Result<Cell, Exception> {
         (parameter::CONFIG_ACCOUNT, account(&CONFIG_ACCOUNT)?),
         (parameter::ELECTOR_ACCOUNT, account(&ELECTOR)?),
         (parameter::MINTER_ACCOUNT, account(&MINTER)?),
-        (parameter::VERSION, version_parameter(LATEST_VERSION, CAPABILITIES)?),
+        (parameter::BURNING, burning()?),
+        (parameter::VERSION, write::version(LATEST_VERSION, CAPABILITIES)?),
         (parameter::WORKCHAINS, workchains()?),
-        (parameter::STORAGE_PRICES, storage_prices()?),
+        (parameter::STORAGE_PRICES, write::storage_prices(&STORAGE)?),
         (parameter::GLOBAL_ID, Builder::new().store_int(&GLOBAL_ID.into(), 32, true)?.build()?),
-        (parameter::MASTERCHAIN_GAS, gas_prices(&MASTERCHAIN_GAS)?),
-        (parameter::BASECHAIN_GAS, gas_prices(&BASECHAIN_GAS)?),
-        (parameter::MASTERCHAIN_FORWARDING, forward_prices(&MASTERCHAIN_FORWARDING)?),
-        (parameter::BASECHAIN_FORWARDING, forward_prices(&BASECHAIN_FORWARDING)?),
+        (parameter::MASTERCHAIN_GAS, write::gas_prices(&MASTERCHAIN_GAS)?),
+        (parameter::BASECHAIN_GAS, write::gas_prices(&BASECHAIN_GAS)?),
+        (parameter::MASTERCHAIN_FORWARDING, write::forward_prices(&MASTERCHAIN_FORWARDING)?),
+        (parameter::BASECHAIN_FORWARDING, write::forward_prices(&BASECHAIN_FORWARDING)?),
         (parameter::SPECIAL_ACCOUNTS, special_accounts()?),
+        (parameter::SIZE_LIMITS, write::size_limits(&LIMITS)?),
+        (parameter::SUSPENDED_ACCOUNTS, suspended_accounts()?),
+        (parameter::PRECOMPILED_CODE, precompiled_code()?),
     ];
     let key = |at: usize| Key::from_i64(parameters[at].0.into(), NUMBER_BITS);
     let value = |at: usize, leaf: &mut Builder| leaf.store_ref(parameters[at].1.clone()).map(drop);
     Dict::from_sorted(NUMBER_BITS, parameters.len(), key, value)?.into_root().ok_or(Exception::Dictionary)
 }
 
-fn store_words<'a>(builder: &'a mut Builder, words: &[u64]) -> Result<&'a mut Builder, Exception> {
-    words.iter().try_fold(builder, |builder, &word| builder.store_uint(word, 64))
-}
-
-fn gas_prices(gas: &GasPrices) -> Result<Cell, Exception> {
+fn burning() -> Result<Cell, Exception> {
+    let [burnt, whole] = BURNT_FEES;
     let mut builder = Builder::new();
-    store_words(builder.store_uint(GasPrices::FLAT_TAG, 8)?, &[gas.flat_limit, gas.flat_price])?;
-    store_words(builder.store_uint(GasPrices::EXTENDED_TAG, 8)?, &[gas.price, gas.limit, gas.special_limit])?;
-    Ok(store_words(&mut builder, &[gas.credit, gas.block_limit, gas.freeze_due_limit, gas.delete_due_limit])?
-        .build()?)
-}
-
-fn forward_prices(prices: &ForwardPrices) -> Result<Cell, Exception> {
-    let mut builder = Builder::new();
-    store_words(builder.store_uint(ForwardPrices::TAG, 8)?, &[prices.lump, prices.bit, prices.cell])?;
-    builder.store_uint(prices.ihr_factor.into(), 32)?;
-    Ok(builder.store_uint(prices.first_fraction.into(), 16)?.store_uint(prices.next_fraction.into(), 16)?.build()?)
-}
-
-fn storage_prices() -> Result<Cell, Exception> {
-    let key = |at: usize| Key::from_u64(STORAGE[at].since.into(), NUMBER_BITS);
-    let value = |at: usize, leaf: &mut Builder| {
-        let StoragePrices { since, bit, cell, masterchain_bit, masterchain_cell } = STORAGE[at];
-        leaf.store_uint(StoragePrices::TAG, 8)?.store_uint(since.into(), 32)?;
-        store_words(leaf, &[bit, cell, masterchain_bit, masterchain_cell]).map(drop)
-    };
-    Dict::from_sorted(NUMBER_BITS, STORAGE.len(), key, value)?.into_root().ok_or(Exception::Dictionary)
+    builder.store_uint(BURNING_TAG, 8)?.store_bit(true)?.store_bytes(&BLACK_HOLE)?;
+    Ok(builder.store_uint(burnt, 32)?.store_uint(whole, 32)?.build()?)
 }
 
 fn special_accounts() -> Result<Cell, Exception> {
-    let accounts = [MINTER, ELECTOR];
+    let others = OTHER_SPECIAL_ACCOUNTS.iter().map(U256::to_be_bytes);
+    let accounts: Vec<Hash> = [MINTER, ELECTOR].into_iter().chain(others).collect();
     let dict = Dict::from_sorted(HASH_BITS, accounts.len(), |at| Key::from_bytes(&accounts[at]), |_, _| Ok(()))?;
     Ok(Builder::new().store_maybe_ref(dict.into_root())?.build()?)
+}
+
+fn suspended_accounts() -> Result<Cell, Exception> {
+    let accounts: Result<Vec<Address>, _> = SUSPENDED_ACCOUNTS.lines().map(str::parse).collect();
+    let accounts = accounts.map_err(|_| Exception::RangeCheck)?;
+    let key = |at: usize| address_key(&accounts[at]);
+    let dict = Dict::from_sorted(NUMBER_BITS + HASH_BITS, accounts.len(), key, |_, _| Ok(()))?;
+    let mut builder = Builder::new();
+    builder.store_uint(SUSPENDED_TAG, 8)?.store_maybe_ref(dict.into_root())?;
+    Ok(builder.store_uint(SUSPENDED_UNTIL, 32)?.build()?)
+}
+
+fn precompiled_code() -> Result<Cell, Exception> {
+    let key = |_| Key::from_bytes(&USDT_WALLET_CODE.to_be_bytes::<32>());
+    let gas = |_, leaf: &mut Builder| leaf.store_uint(PRECOMPILED_TAG, 8)?.store_uint(USDT_WALLET_GAS, 64).map(drop);
+    let dict = Dict::from_sorted(HASH_BITS, 1, key, gas)?;
+    Ok(Builder::new().store_uint(PRECOMPILED_LIST_TAG, 8)?.store_maybe_ref(dict.into_root())?.build()?)
 }
 
 /// The basechain alone. Its first state's hashes and its splitting, which no transaction reads, are left zero.

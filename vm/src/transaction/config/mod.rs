@@ -2,7 +2,9 @@
 
 pub(crate) mod machine;
 mod mainnet;
+mod values;
 mod workchain;
+mod write;
 
 use std::ops::RangeInclusive;
 
@@ -12,7 +14,7 @@ use super::Error;
 use super::layout::{open, well_formed};
 use crate::dict::{Dict, Free, Key, Mode};
 use crate::fees::{ForwardPrices, GasPrices, SizeLimits, StoragePrices};
-use crate::{Address, Builder, Cell, Exception, Hash, Slice, Tuple, Value};
+use crate::{Address, Cell, Exception, Hash, Slice, Tuple, Value};
 
 /// The numbers of the parameters.
 mod parameter {
@@ -122,6 +124,11 @@ fn load_dict(slice: &mut Slice, key_bits: usize) -> Result<Dict, Exception> {
     Ok(Dict::new(slice.load_maybe_ref()?, key_bits))
 }
 
+/// An address as the list of suspended accounts has it.
+fn address_key(address: &Address) -> Key {
+    Key::from_bytes(&[&address.workchain.to_be_bytes()[..], &address.account].concat())
+}
+
 /// More periods of storage prices, or workchains, than any network has. A dictionary of few cells can hold 2^32.
 const MAX_LISTED: usize = 1 << 16;
 
@@ -210,7 +217,7 @@ impl Config {
 
     /// The same configuration at another global version.
     pub fn with_version(&self, version: u32) -> Result<Self, Error> {
-        self.with_parameter(parameter::VERSION, &version_parameter(version, self.capabilities)?)
+        self.with_parameter(parameter::VERSION, &write::version(version, self.capabilities)?)
     }
 
     /// The same configuration with one parameter added or replaced.
@@ -218,6 +225,19 @@ impl Config {
         let mut parameters = Dict::new(Some(self.root.clone()), NUMBER_BITS);
         let written = parameters.set(&Key::from_i64(number.into(), NUMBER_BITS), value, Mode::Set, &mut Free);
         Self::parse(written.ok().and(parameters.root()).ok_or(Error::MalformedParameter(number))?)
+    }
+
+    /// The same configuration without one parameter.
+    pub fn without_parameter(&self, number: i32) -> Result<Self, Error> {
+        let mut parameters = Dict::new(Some(self.root.clone()), NUMBER_BITS);
+        let removed = parameters.remove(&Key::from_i64(number.into(), NUMBER_BITS), &mut Free);
+        Self::parse(removed.ok().and(parameters.root()).ok_or(Error::MalformedParameter(number))?)
+    }
+
+    /// One parameter, if the configuration has it.
+    pub fn parameter(&self, number: i32) -> Option<Cell> {
+        let parameters = Dict::new(Some(self.root.clone()), NUMBER_BITS);
+        parameters.get_ref(&Key::from_i64(number.into(), NUMBER_BITS), &mut Free).ok()?
     }
 
     pub(super) fn gas(&self, masterchain: bool) -> &GasPrices {
@@ -249,11 +269,10 @@ impl Config {
                 || matches!(self.special_accounts.get(&Key::from_bytes(&address.account), &mut Free), Ok(Some(_))))
     }
 
-    pub(super) fn is_suspended(&self, address: &Address, now: u32) -> bool {
-        self.suspended.as_ref().is_some_and(|(accounts, until)| {
-            let key = Key::from_bytes(&[&address.workchain.to_be_bytes()[..], &address.account].concat());
-            now < *until && matches!(accounts.get(&key, &mut Free), Ok(Some(_)))
-        })
+    /// The time until which nothing can be deployed at the address, if that is after `now`.
+    pub(super) fn suspended_until(&self, address: &Address, now: u32) -> Option<u32> {
+        let (accounts, until) = self.suspended.as_ref().filter(|(_, until)| now < *until)?;
+        accounts.get(&address_key(address), &mut Free).ok()?.and(Some(*until))
     }
 
     /// The fixed gas that the network charges for this code, if it has such a price.
@@ -265,9 +284,4 @@ impl Config {
 fn fixed_gas(precompiled: &Dict, code: &Cell) -> Option<u64> {
     let entry = precompiled.get(&Key::from_bytes(code.hash()), &mut Free).ok()??;
     tagged(entry, PRECOMPILED_TAG, |slice| slice.load_uint(64)).ok()
-}
-
-fn version_parameter(version: u32, capabilities: u64) -> Result<Cell, Exception> {
-    let mut builder = Builder::new();
-    Ok(builder.store_uint(VERSION_TAG, 8)?.store_uint(version.into(), 32)?.store_uint(capabilities, 64)?.build()?)
 }

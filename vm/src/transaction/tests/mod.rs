@@ -1,3 +1,6 @@
+mod mainnet;
+mod setbacks;
+
 use super::*;
 use crate::dict::{Dict, Free, Key, Mode};
 use crate::{Address, Builder, Engine};
