@@ -15,19 +15,24 @@
 //! snapshot. `cargo fift-test init` makes a project to start from. A Rust project can run its test files under
 //! `cargo test` and cargo-nextest through [`harness`].
 
-mod analysis;
-mod chain;
+// The layers, from the top down. Each uses only those below it.
 mod cli;
-mod config;
-mod error;
-mod files;
-mod load;
-mod record;
+
 mod report;
-mod session;
-mod snapshot;
-mod suite;
+
+mod tools;
+
+mod runner;
+
 mod words;
+
+mod snapshot;
+
+mod transcript;
+
+mod project;
+
+mod support;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -36,11 +41,11 @@ use std::process::ExitCode;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cli::main;
-    pub use crate::session::meaning::of_exception as exception_meaning;
+    pub use crate::transcript::meaning::of_exception as exception_meaning;
 
     /// Code and cells from files.
     pub mod load {
-        pub use crate::load::*;
+        pub use crate::project::load::*;
     }
 }
 

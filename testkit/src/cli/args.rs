@@ -8,10 +8,10 @@ use clap::Args;
 use libtest_mimic::FormatSetting;
 
 use super::tools::{ReportArgs, SearchArgs};
-use crate::config::Percent;
-use crate::error::Result;
+use crate::project::config::Percent;
+use crate::runner::{Selection, Shard, Skipped, Suite};
 use crate::snapshot::Policy;
-use crate::suite::{Selection, Shard, Skipped, Suite};
+use crate::support::error::Result;
 
 /// Which tests to run. Every command that runs tests takes these.
 #[derive(Args, Clone)]

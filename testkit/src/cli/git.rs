@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::thread;
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// The commit that `revision` names in the repository around `folder`.
 pub(super) fn resolve(folder: &Path, revision: &str) -> Result<String> {

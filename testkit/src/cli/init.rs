@@ -6,8 +6,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Status;
-use crate::error::{Error, Result};
-use crate::{config, files, report};
+use crate::project::config;
+use crate::support;
+use crate::support::error::{Error, Result};
+use crate::support::files;
 
 #[derive(Args)]
 pub(super) struct InitArgs {
@@ -40,10 +42,10 @@ pub(super) fn run(args: &InitArgs) -> Result<Status> {
         if !is_kept {
             files::write_atomically(&path, content)?;
         }
-        report::print(&format!("{} {}\n", if is_kept { "kept" } else { "created" }, files::display(&path)))?;
+        support::print(&format!("{} {}\n", if is_kept { "kept" } else { "created" }, files::display(&path)))?;
     }
     let folder = files::display(&args.folder);
-    let enter = if folder.is_empty() { folder } else { format!("cd {} && ", report::shell_word(&folder)) };
-    report::print(&format!("\nRun the tests with: {enter}cargo fift-test\n"))?;
+    let enter = if folder.is_empty() { folder } else { format!("cd {} && ", support::shell_word(&folder)) };
+    support::print(&format!("\nRun the tests with: {enter}cargo fift-test\n"))?;
     Ok(Status::Success)
 }

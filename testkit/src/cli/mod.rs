@@ -19,8 +19,8 @@ use anstream::ColorChoice;
 use clap::{Parser, Subcommand};
 use libtest_mimic::ColorSetting;
 
-use crate::error::Result;
-use crate::report::{self, style};
+use crate::support::error::Result;
+use crate::support::{self, style};
 
 /// Tests TON contracts: runs every `*.test.fif` below the current folder, and holds each test against its snapshot.
 #[derive(Parser)]
@@ -100,7 +100,7 @@ fn execute(root: &Path, arguments: Vec<OsString>) -> ExitCode {
         Ok(Status::Success) => ExitCode::SUCCESS,
         Ok(Status::Failure) => ExitCode::FAILURE,
         Err(error) => {
-            report::print_aside(&style::error(error));
+            support::print_aside(&style::error(error));
             ExitCode::from(EXIT_MISUSE)
         }
     }

@@ -5,12 +5,12 @@ use std::path::Path;
 use clap::Args;
 
 use super::Status;
-use crate::error::Result;
-use crate::files;
-use crate::report::style::{self, paint};
-use crate::report::{self, count, diff, gas, print};
-use crate::snapshot::{self, Change, Pending};
-use crate::suite::{self, Selection, Suite};
+use crate::runner::{self, Selection, Suite};
+use crate::snapshot::{self, Change, Pending, gas};
+use crate::support::error::Result;
+use crate::support::files;
+use crate::support::style::{self, paint};
+use crate::support::{self, count, diff, print};
 
 #[derive(Args, Default)]
 pub(super) struct PendingArgs {
@@ -114,7 +114,7 @@ fn describe(pending: &Pending) -> Result<String> {
     let mut text = format!("{path}\n\n{}", diff::render(old, new));
     if let Change::Cost(drift) = Change::between(old, new) {
         text += &format!("\n{}\n", paint(style::NOTICE, "Only costs changed."));
-        text += &report::indent(&gas::lines(&drift.gas));
+        text += &support::indent(&gas::lines(&drift.gas));
     }
     Ok(text)
 }
@@ -130,5 +130,5 @@ fn find(root: &Path, args: &PendingArgs) -> Result<Vec<Pending>> {
 }
 
 fn name_of(pending: &Pending) -> String {
-    suite::test_name(&report::one_line(&files::display(pending.test_file())), pending.title())
+    runner::test_name(&support::one_line(&files::display(pending.test_file())), pending.title())
 }

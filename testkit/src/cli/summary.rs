@@ -3,12 +3,14 @@
 use std::fs;
 
 use super::args::TestArgs;
-use crate::error::{Error, Result};
-use crate::files;
-use crate::report::style::{self, note, paint};
-use crate::report::{count, gas, indent};
+use crate::project::TEST_SUFFIX;
+use crate::report::gas;
+use crate::runner::{Results, Suite, TestCase, TestResult};
 use crate::snapshot::{self, Drift, Policy, Verdict};
-use crate::suite::{Results, Suite, TEST_SUFFIX, TestCase, TestResult};
+use crate::support::error::{Error, Result};
+use crate::support::files;
+use crate::support::style::{self, note, paint};
+use crate::support::{count, indent};
 
 /// Why there may be fewer tests than the user expects.
 pub(super) fn of_listing<T>(suite: &Suite, results: &Results<T>) -> String {

@@ -7,12 +7,13 @@ use libtest_mimic::FormatSetting;
 
 use super::args::TestArgs;
 use super::{Status, summary};
-use crate::analysis::{Analysis, Search};
-use crate::error::{Error, Result};
-use crate::files;
-use crate::report::{self, junit, libtest};
+use crate::report::{Analysis, junit, libtest};
+use crate::runner::CheckSnapshots;
 use crate::snapshot::Policy;
-use crate::suite::CheckSnapshots;
+use crate::support;
+use crate::support::error::{Error, Result};
+use crate::support::files;
+use crate::words::session::Search;
 
 /// What `--watch` needs to know of a run.
 pub(super) struct Finished {
@@ -30,6 +31,7 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
     }
     let show_output = args.nocapture || args.trace;
     let search = Search { saves: !args.list && args.policy() != Policy::ReadOnly, ..args.search.search() };
+    let analysis = Analysis::new(search, args.reports.reports());
     let job = CheckSnapshots {
         policy: args.policy(),
         tolerance: args.gas_tolerance,
@@ -37,26 +39,26 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
         keep_output: show_output,
         keep_inputs: args.watch,
         fail_fast: args.fail_fast,
-        analysis: Analysis::new(search, args.reports.reports()),
+        companion: &analysis,
     };
     let options = libtest::Options { format: args.format(), list: args.list, show_output };
 
     if args.list {
         return suite.list(args.suite.threads(), &job, |results| {
-            libtest::report(results, options)?;
-            report::print_aside(&summary::of_listing(&suite, results));
+            _ = libtest::report(results, options)?;
+            support::print_aside(&summary::of_listing(&suite, results));
             Ok(Finished { status: Status::Success, failed: Vec::new(), inputs: BTreeSet::new() })
         });
     }
     suite.run(args.suite.threads(), &job, |results| {
-        libtest::report(results, options)?;
+        let conclusion = libtest::report(results, options)?;
         let outcomes: Vec<_> = results.iter().collect();
-        let (findings, falls_short) = job.analysis.finish(&outcomes)?;
+        let (findings, falls_short) = analysis.finish(&outcomes)?;
         let notes = findings + &summary::of_run(&suite, results, args)?;
         if options.format == FormatSetting::Json {
-            report::print_aside(&notes)
+            support::print_aside(&notes)
         } else {
-            report::print(&notes)?
+            support::print(&notes)?
         }
         if let Some(path) = &args.junit {
             files::write_report(path, junit::render(&outcomes))?;
@@ -66,7 +68,7 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
         let failed: Vec<String> = failures.map(|(test, _)| test.name.clone()).collect();
         let inputs = outcomes.iter().filter_map(|(_, result)| *result).flat_map(|result| &result.inputs);
         Ok(Finished {
-            status: Status::failure_if(falls_short || !failed.is_empty()),
+            status: Status::failure_if(falls_short || conclusion.has_failed()),
             failed,
             inputs: inputs.cloned().collect(),
         })

@@ -9,12 +9,13 @@ use clap::Args;
 
 use super::Status;
 use super::args::SuiteArgs;
-use crate::analysis::{Reports, Search, debug, mutate};
-use crate::config::Percent;
-use crate::error::{Error, Result};
-use crate::report::{self, count};
-use crate::session::Session;
-use crate::suite::{self, Job, OpenFile, TestCase};
+use crate::project::config::Percent;
+use crate::report::Reports;
+use crate::runner::{self, Job, OpenFile, TestCase};
+use crate::support::error::{Error, Result};
+use crate::support::{self, count};
+use crate::tools::{debug, mutate};
+use crate::words::session::{Search, Session};
 
 /// How many of the tests that a filter matches are named when it should match one.
 const MATCHES_SHOWN: usize = 20;
@@ -107,7 +108,7 @@ pub(super) fn mutate(root: &Path, args: &MutateArgs) -> Result<Status> {
         threads: args.suite.threads(),
     };
     let (text, all_killed) = mutate::run(&args.suite.discover(root)?, &options)?;
-    report::print(&text).map(|()| Status::failure_if(!all_killed))
+    support::print(&text).map(|()| Status::failure_if(!all_killed))
 }
 
 #[derive(Args)]
@@ -123,7 +124,7 @@ pub(super) fn debug(root: &Path, args: &DebugArgs) -> Result<Status> {
     let test =
         suite.list(args.suite.threads(), &Listing(search), |results| the_one(results.tests(), &args.suite.targets))?;
     let ended =
-        thread::scope(|scope| suite::spawn_worker(scope, || debug::run(&test, search)).map(|thread| thread.join()));
+        thread::scope(|scope| runner::spawn_worker(scope, || debug::run(&test, search)).map(|thread| thread.join()));
     ended?.unwrap_or_else(|panic| panic::resume_unwind(panic)).map(|()| Status::Success)
 }
 
@@ -148,7 +149,7 @@ impl Job for Listing {
     type Output = ();
 
     fn prepare(&self, session: &mut Session) {
-        session.analysis.search = self.0;
+        session.searches.options = self.0;
     }
 
     fn run(&self, _: &mut OpenFile, _: &TestCase) -> ControlFlow<()> {

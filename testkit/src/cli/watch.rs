@@ -11,10 +11,11 @@ use std::{fs, thread};
 
 use super::args::TestArgs;
 use super::{Status, keys, review, test};
-use crate::config::Settings;
-use crate::error::Result;
-use crate::report::{self, style};
-use crate::{files, suite};
+use crate::project::config::Settings;
+use crate::runner;
+use crate::support::error::Result;
+use crate::support::files;
+use crate::support::{self, style};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(150);
 /// In a large tree, the pause between two looks is this many times as long as a look.
@@ -36,7 +37,7 @@ pub(super) fn run(root: &Path, args: TestArgs) -> Result<Status> {
     loop {
         let before = watched.look();
         if io::stdout().is_terminal() {
-            report::print(CLEAR_SCREEN)?;
+            support::print(CLEAR_SCREEN)?;
         }
         let mut failed = Vec::new();
         match test::run(root, &next) {
@@ -44,12 +45,12 @@ pub(super) fn run(root: &Path, args: TestArgs) -> Result<Status> {
                 failed = finished.failed;
                 watched.inputs.extend(finished.inputs);
             }
-            Err(error) => report::print_aside(&style::error(error)),
+            Err(error) => support::print_aside(&style::error(error)),
         }
         // A change made during the run counts, unless it is to an input that the run itself brought to light.
         let mut seen = watched.look();
         seen.extend(before.into_iter().filter(|(path, _)| is_source(path)));
-        report::print_aside(&format!("\n{} {KEYS}\n", style::paint(style::HEADING, "Watching for changes.")));
+        support::print_aside(&format!("\n{} {KEYS}\n", style::paint(style::HEADING, "Watching for changes.")));
 
         next = args.clone();
         match watched.wait(&seen, &keyboard) {
@@ -114,7 +115,7 @@ impl Watched {
 
     fn look(&self) -> Stamps {
         let found =
-            self.folders.iter().flat_map(|folder| suite::walk(folder)).flatten().map(ignore::DirEntry::into_path);
+            self.folders.iter().flat_map(|folder| runner::walk(folder)).flatten().map(ignore::DirEntry::into_path);
         let stamp = |path: PathBuf| {
             let stamp = fs::metadata(&path).ok().and_then(|file| Some((file.modified().ok()?, file.len())));
             (files::shorten(&path), stamp)

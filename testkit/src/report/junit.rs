@@ -3,8 +3,8 @@
 use std::fmt::Write;
 use std::time::Duration;
 
-use super::{escape_markup as escape, style};
-use crate::suite::{TestCase, TestResult};
+use crate::runner::{TestCase, TestResult};
+use crate::support::{escape_markup as escape, style};
 
 /// One `testsuite` for each file. A test without a result did not run.
 pub(crate) fn render(tests: &[(&TestCase, Option<&TestResult>)]) -> String {

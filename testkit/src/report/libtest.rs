@@ -3,15 +3,15 @@
 //! An interpreter cannot move between threads, so the tests run on the pool's workers, which keep theirs. Each trial
 //! only waits for its result. That also keeps the report in one order, whatever the number of threads.
 
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Once};
+use std::io::Read;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anstream::ColorChoice;
-use libtest_mimic::{Arguments, ColorSetting, Completion, FormatSetting, Trial};
+use libtest_mimic::{Arguments, ColorSetting, Completion, Conclusion, FormatSetting, Trial};
+use tempfile::NamedTempFile;
 
-use super::style;
-use crate::error::{Error, Result};
-use crate::suite::{Results, TestResult};
+use crate::runner::{Results, TestResult};
+use crate::support::error::Result;
+use crate::support::{self, style};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options {
@@ -23,38 +23,42 @@ pub(crate) struct Options {
 }
 
 /// Prints each test as it ends, then the failures and the totals.
-pub(crate) fn report(results: &Arc<Results<TestResult>>, options: Options) -> Result<()> {
-    let mut trials: Vec<Trial> = (0..results.tests().len()).map(|index| trial(results, index, options)).collect();
+pub(crate) fn report(results: &Arc<Results<TestResult>>, options: Options) -> Result<Conclusion> {
+    let relay = Arc::new(Relay::new());
+    let mut trials: Vec<Trial> =
+        (0..results.tests().len()).map(|index| trial(results, index, options, &relay)).collect();
     // The selection is already made. Nameless stand-ins, all skipped, give the count of tests that it left out.
     trials.extend((0..results.left_out()).map(|_| Trial::test("", || Ok(()))));
-    let color = match ColorChoice::global() {
-        ColorChoice::Auto => ColorSetting::Auto,
-        ColorChoice::Never => ColorSetting::Never,
-        ColorChoice::Always | ColorChoice::AlwaysAnsi => ColorSetting::Always,
-    };
+    let logfile = relay.path();
     let arguments = Arguments {
         list: options.list,
         format: Some(options.format),
-        color: Some(color),
+        // Our own printing strips the colours where they are not wanted.
+        color: logfile.is_some().then_some(ColorSetting::Always),
+        logfile,
         test_threads: Some(1),
         skip: vec![String::new()],
         exact: true,
         ..Arguments::default()
     };
-    surviving_closed_output(|| _ = libtest_mimic::run(&arguments, trials))
+    let conclusion = libtest_mimic::run(&arguments, trials);
+    relay.forward();
+    std::mem::replace(&mut relay.lock().printed, Ok(()))?;
+    Ok(conclusion)
 }
 
-fn trial(results: &Arc<Results<TestResult>>, index: usize, options: Options) -> Trial {
+fn trial(results: &Arc<Results<TestResult>>, index: usize, options: Options, relay: &Arc<Relay>) -> Trial {
     let test = &results.tests()[index];
-    let results = Arc::clone(results);
+    let (results, relay) = (Arc::clone(results), Arc::clone(relay));
     let wait = move || {
+        relay.forward();
         let Some(result) = results.wait(index) else {
             return Ok(Completion::ignored_with("an earlier test failed"));
         };
         let is_json = options.format == FormatSetting::Json;
         if options.show_output && result.failure.is_none() && !result.output.is_empty() {
             let output = format!("\n{}\n", result.output.trim_end());
-            if is_json { super::print_aside(&output) } else { super::print(&output)? }
+            if is_json { support::print_aside(&output) } else { support::print(&output)? }
         }
         match &result.failure {
             Some(failure) if is_json => Err(style::strip(failure).into()),
@@ -65,21 +69,39 @@ fn trial(results: &Arc<Results<TestResult>>, index: usize, options: Options) -> 
     Trial::ignorable_test(&test.name, wait).with_ignored_flag(test.skipped)
 }
 
-/// libtest-mimic panics when it cannot print. That must be quiet for a closed pipe, and a plain error otherwise.
-fn surviving_closed_output(print: impl FnOnce()) -> Result<()> {
-    static SILENCE: Once = Once::new();
-    SILENCE.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !panic.location().is_some_and(|location| location.file().contains("libtest-mimic")) {
-                usual(panic);
-            }
-        }));
-    });
-    let Err(panic) = panic::catch_unwind(AssertUnwindSafe(print)) else { return Ok(()) };
-    let message = panic.downcast_ref::<String>().map_or("", String::as_str);
-    if message.contains("BrokenPipe") {
-        return Ok(());
+/// libtest-mimic panics when it cannot print, as to a closed pipe. So it writes to a log, which is printed as it grows.
+struct Relay(Mutex<Log>);
+
+struct Log {
+    /// Without a temporary folder there is none, and libtest-mimic prints by itself.
+    file: Option<NamedTempFile>,
+    /// The first failure to print.
+    printed: Result<()>,
+}
+
+impl Relay {
+    fn new() -> Self {
+        let has_room = |file: &NamedTempFile| std::fs::write(file, "\n").is_ok() && file.path().to_str().is_some();
+        Self(Mutex::new(Log { file: NamedTempFile::new().ok().filter(has_room), printed: Ok(()) }))
     }
-    Err(Error::Output(message.rsplit('"').nth(1).unwrap_or(message).to_owned()))
+
+    fn path(&self) -> Option<String> {
+        Some(self.lock().file.as_ref()?.path().to_str()?.to_owned())
+    }
+
+    /// Prints what the log has gained.
+    fn forward(&self) {
+        let log = &mut *self.lock();
+        let mut text = String::new();
+        if let Some(file) = &mut log.file
+            && file.read_to_string(&mut text).is_ok()
+            && log.printed.is_ok()
+        {
+            log.printed = support::print(&text);
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Log> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }

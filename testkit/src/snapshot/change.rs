@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::lines::{self, CallLine};
-use crate::config::Percent;
+use crate::project::config::Percent;
 
 /// How one record differs from another.
 #[derive(Debug, PartialEq, Eq)]

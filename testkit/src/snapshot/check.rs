@@ -6,9 +6,9 @@ use std::path::Path;
 use super::change::{Change, Drift};
 use super::format::{self, Unreadable};
 use super::{naming, store};
-use crate::config::Percent;
-use crate::error::{Error, Result};
-use crate::files;
+use crate::project::config::Percent;
+use crate::support::error::{Error, Result};
+use crate::support::files;
 
 /// What a run may write.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,4 +1,4 @@
-//! Reads the lines of a stored record back, as far as comparing gas needs. `record::render` writes them.
+//! Reads the lines of a stored record back, as far as comparing gas needs. `transcript::render` writes them.
 
 /// What draws the tree of a cascade before a line's first word.
 const TREE_ART: [char; 5] = [' ', '│', '├', '└', '─'];

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use crate::suite::TEST_SUFFIX;
+use crate::project::TEST_SUFFIX;
 
 /// The folder of snapshots, beside the test file.
 pub(crate) const FOLDER: &str = "snapshots";

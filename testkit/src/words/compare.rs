@@ -6,7 +6,7 @@ use fift_lang::value::{as_bytes, as_string, type_name};
 use fift_vm::internal::ValueInternals;
 use fift_vm::{Slice, Value, View};
 
-use crate::record::{Names, describe_stack};
+use crate::transcript::{Names, describe_stack};
 
 /// How many steps of a long path into tuples or cells are named.
 const MAX_STEPS_SHOWN: usize = 12;

@@ -4,7 +4,7 @@ use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Block, Error, Interpreter, Result};
 
 use super::TestWord;
-use crate::session::{Declared, Session};
+use crate::words::session::{Declared, Session};
 
 pub(super) const WORDS: &[TestWord] = &[
     TestWord {

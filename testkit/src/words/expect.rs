@@ -5,8 +5,8 @@ use std::rc::Rc;
 use fift_lang::{Error, Interpreter, Result};
 
 use super::{TestWord, compare};
-use crate::record::{Call, describe};
-use crate::session::Session;
+use crate::transcript::{Call, describe};
+use crate::words::session::Session;
 
 pub(super) const WORDS: &[TestWord] = &[
     TestWord { name: "expect", effect: "? --", help: "Fails the test if the flag is zero.", run: expect },
@@ -62,6 +62,10 @@ pub(super) fn pop_exit_code(fift: &mut Interpreter) -> Result<i32> {
     fift.pop_range(i32::MIN.into()..=i32::MAX.into()).map(|code| code as i32)
 }
 
+pub(super) fn pop_gas(fift: &mut Interpreter) -> Result<u64> {
+    Ok(fift.pop_range(0..=i64::MAX)?.unsigned_abs())
+}
+
 fn expect_exit(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let expected = pop_exit_code(fift)?;
     let call = last_call(session)?;
@@ -83,7 +87,7 @@ fn expect_exit(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
 }
 
 fn expect_gas(fift: &mut Interpreter, session: &mut Session, bound: &str, holds: fn(&u64, &u64) -> bool) -> Result<()> {
-    let expected = fift.pop_range(0..=i64::MAX)?.unsigned_abs();
+    let expected = pop_gas(fift)?;
     let call = last_call(session)?;
     let used = call.gas.unwrap_or(0);
     if holds(&used, &expected) {

@@ -1,23 +1,29 @@
-//! The test words. Each module here, and the chain, lists its own in a `define`.
+//! Every test word, by topic, and the session that they share. A word pops, calls a layer below, and pushes.
 
+mod chain;
 mod compare;
 mod declare;
 mod expect;
+mod orders;
+mod property;
 mod run;
+pub(crate) mod session;
+mod trials;
 
 use std::rc::Rc;
 
 use fift_lang::{Interpreter, Result};
 
-use crate::session::{Session, Shared};
+use crate::words::session::{Session, Shared};
 
 /// Adds every test word to an interpreter.
 pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
     for words in [declare::WORDS, run::WORDS, expect::WORDS] {
         define_all(fift, session, words);
     }
-    crate::chain::words::define(fift, session);
-    crate::analysis::define_words(fift, session);
+    chain::define(fift, session);
+    property::define(fift, session);
+    orders::define(fift, session);
 }
 
 /// A word that works on the session, and runs no Fift code while it does.

@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
+use fift_chain::internal::ChainInternals;
 use fift_lang::{Error, Interpreter, Result, value};
 use fift_vm::{Code, View};
 
 use super::TestWord;
-use crate::record::CallKind;
-use crate::session::Session;
+use crate::transcript::CallKind;
+use crate::words::session::Session;
 
 pub(super) const WORDS: &[TestWord] = &[
     TestWord {

@@ -78,7 +78,7 @@ fn the_profile_adds_up_to_the_gas_used() {
     assert_eq!((total, instructions + loads + creation), (3 * one_call, total));
     assert_eq!(numbers(&ran, &["c", "boxed"])[2..4], [3 * 100, 3 * 500]);
     let svg = project.read("gas.svg");
-    assert!(svg.contains(&format!("total_samples=\"{total}\"")) && svg.contains("<title>boxed ("));
+    assert!(svg.contains(&format!("<title>all ({total} gas")) && svg.contains("<title>boxed ("));
 }
 
 #[test]

@@ -6,12 +6,12 @@ use serde_json::json;
 
 use super::{Format, GasArgs, JSON_FORMAT, Measure};
 use crate::cli::{Status, git};
-use crate::error::{Error, Result};
-use crate::files;
-use crate::report::table::{Table, markdown_text};
-use crate::report::{self, count, gas, style};
-use crate::snapshot::{self, GasChange, lines};
-use crate::suite::{Suite, TestCase, TestRun};
+use crate::runner::{Suite, TestCase, TestRun};
+use crate::snapshot::{self, GasChange, gas, lines};
+use crate::support::error::{Error, Result};
+use crate::support::files;
+use crate::support::table::{Table, markdown_text};
+use crate::support::{self, count, style};
 
 #[derive(Default)]
 struct Comparison {
@@ -44,7 +44,7 @@ pub(super) fn run(suite: &Suite, args: &GasArgs, revision: &str) -> Result<Statu
         }
     }
 
-    report::print(&match args.format {
+    support::print(&match args.format {
         Format::Table => comparison.render(revision, Table::to_text, str::to_owned),
         Format::Markdown => comparison.render(revision, Table::to_markdown, markdown_text),
         Format::Json => comparison.to_json(revision),
@@ -53,7 +53,7 @@ pub(super) fn run(suite: &Suite, args: &GasArgs, revision: &str) -> Result<Statu
     let is_dear = |gas: &GasChange| gas.after > gas.before && !limit.covers(gas.before.into(), gas.after.into());
     let dear = comparison.changes.iter().filter(|(_, change)| is_dear(change)).count();
     if dear > 0 {
-        report::print_aside(&style::error(format!("the gas of {} rose by more than {limit}", count(dear, "call"))));
+        support::print_aside(&style::error(format!("the gas of {} rose by more than {limit}", count(dear, "call"))));
     }
     Ok(Status::failure_if(any_failed || dear > 0))
 }
@@ -85,7 +85,7 @@ impl Comparison {
 
     fn render(&self, revision: &str, draw: fn(&Table) -> String, escape: fn(&str) -> String) -> String {
         let Self { unchanged, added, removed, before, after, .. } = *self;
-        let table = gas::changes(self.changes.iter().map(|(test, change)| (test.as_str(), change)));
+        let table = crate::report::gas::changes(self.changes.iter().map(|(test, change)| (test.as_str(), change)));
         let changed = count(self.changes.len(), "call");
         let counts = format!("{changed} changed, {unchanged} unchanged, {added} new, {removed} gone");
         let summary = format!("Gas against {}: {counts}.", escape(revision));

@@ -10,11 +10,11 @@ use clap::{Args, ValueEnum};
 
 use super::args::SuiteArgs;
 use super::{Status, summary};
-use crate::config::Percent;
-use crate::error::Result;
-use crate::report::{self, style};
-use crate::session::Session;
-use crate::suite::{Job, OpenFile, Suite, TestCase, TestRun};
+use crate::project::config::Percent;
+use crate::runner::{Job, OpenFile, Suite, TestCase, TestRun};
+use crate::support::error::Result;
+use crate::support::{self, style};
+use crate::words::session::Session;
 
 #[derive(Args)]
 pub(super) struct GasArgs {
@@ -68,12 +68,12 @@ impl<T: Clone + Send + Sync> Measure<T> {
                     Some(None) => {
                         any_failed = true;
                         let message = format!("{} fails, and is left out; see {}", test.name, test.rerun_command());
-                        report::print_aside(&style::error(message));
+                        support::print_aside(&style::error(message));
                     }
                     None => {}
                 }
             }
-            report::print_aside(&summary::of_listing(suite, results));
+            support::print_aside(&summary::of_listing(suite, results));
             Ok((passed, any_failed))
         })
     }

@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::{Format, GasArgs, JSON_FORMAT, Measure};
 use crate::cli::Status;
-use crate::error::Result;
-use crate::report::{self, table::Table};
-use crate::suite::{Suite, TestRun};
+use crate::runner::{Suite, TestRun};
+use crate::support::error::Result;
+use crate::support::{self, table::Table};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Method {
@@ -57,7 +57,7 @@ pub(super) fn run(suite: &Suite, args: &GasArgs) -> Result<Status> {
     for (method, usage) in measured.into_iter().flat_map(|(_, usages)| usages) {
         usage.add_to(&mut usages, method);
     }
-    report::print(&match args.format {
+    support::print(&match args.format {
         Format::Table => table(&usages).to_text(),
         Format::Markdown => table(&usages).to_markdown(),
         Format::Json => to_json(&usages),

@@ -1,0 +1,149 @@
+//! The state of a chain, with its time and its network's settings.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::rc::Rc;
+
+use fift_vm::transaction::{Account, Block, Config};
+use fift_vm::{Address, Cell, Engine, Hash};
+use rpds::RedBlackTreeMap;
+
+use crate::Cascade;
+use crate::cascade::History;
+use crate::everscale::InitialCodes;
+use crate::flight::Flight;
+use crate::labels::AccountNames;
+
+/// 15 January 2027, when the built-in storage prices are all in force.
+const START_TIME: u32 = 1_800_000_000;
+const DEFAULT_TRANSACTION_LIMIT: usize = 10_000;
+
+/// Accounts, and the messages on their way between them.
+///
+/// A clone takes constant time, and shares all that neither side changes afterwards. That is how to save and restore:
+///
+/// ```
+/// let mut chain = fift_chain::Chain::new();
+/// let saved = chain.clone();
+/// chain.advance(3600);
+/// chain = saved;
+/// assert_eq!(chain.now(), 1_800_000_000);
+/// ```
+#[derive(Clone)]
+pub struct Chain {
+    pub(crate) config: Rc<Config>,
+    /// Time, seed, libraries and whether signatures are checked.
+    pub(crate) block: Block,
+    /// Where new treasuries and contracts go.
+    pub(crate) workchain: i32,
+    pub(crate) accounts: RedBlackTreeMap<Address, Account>,
+    pub(crate) names: AccountNames,
+    /// Kept only under the Everscale dialect.
+    pub(crate) initial_codes: Option<InitialCodes>,
+    /// No transaction or message so far has a later logical time.
+    pub(crate) latest_lt: u64,
+    pub(crate) flight: Rc<Flight>,
+    pub(crate) history: Rc<History>,
+    pub(crate) transaction_limit: usize,
+    /// Made on first use. Clones share it, since it holds only decoded code.
+    pub(crate) engine: Rc<RefCell<Option<Engine>>>,
+}
+
+impl Chain {
+    /// An empty chain with mainnet's prices and limits, at Unix time 1,800,000,000.
+    pub fn new() -> Self {
+        Self::with_config(Config::mainnet())
+    }
+
+    /// An empty chain of another network.
+    pub fn with_config(config: Config) -> Self {
+        let mut block = Block::default();
+        block.now = START_TIME;
+        block.lt = Block::LT_STEP;
+        Self {
+            config: Rc::new(config),
+            latest_lt: block.lt,
+            block,
+            workchain: 0,
+            accounts: RedBlackTreeMap::new(),
+            names: AccountNames::default(),
+            initial_codes: None,
+            flight: Rc::default(),
+            history: Rc::default(),
+            transaction_limit: DEFAULT_TRANSACTION_LIMIT,
+            engine: Rc::default(),
+        }
+    }
+
+    /// The network's configuration.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// Replaces the network's configuration, its global version included.
+    pub fn set_config(&mut self, config: Config) {
+        self.config = Rc::new(config);
+    }
+
+    /// The Unix time, which moves only when it is told to.
+    pub fn now(&self) -> u32 {
+        self.block.now
+    }
+
+    /// Sets the Unix time. It may be set back.
+    pub fn set_now(&mut self, now: u32) {
+        self.block.now = now;
+    }
+
+    /// Moves the time on, at most to the last second that 32 bits hold. Storage fees follow.
+    pub fn advance(&mut self, seconds: u32) {
+        self.block.now = self.block.now.saturating_add(seconds);
+    }
+
+    /// Sets the random seed of every block, which starts as zeros.
+    pub fn set_seed(&mut self, seed: Hash) {
+        self.block.seed = seed;
+    }
+
+    /// Sets where new treasuries and contracts go: 0 at first, -1 for the masterchain.
+    pub fn set_workchain(&mut self, workchain: i8) {
+        self.workchain = workchain.into();
+    }
+
+    /// With `false`, every signature check succeeds.
+    pub fn check_signatures(&mut self, checked: bool) {
+        self.block.ignore_signatures = !checked;
+    }
+
+    /// Publishes a library, and gives the library cell that stands for it.
+    pub fn add_library(&mut self, library: &Cell) -> Cell {
+        self.block.libraries.insert(library);
+        Cell::library(library.hash())
+    }
+
+    /// Sets after how many transactions a cascade is taken to be endless: 10,000 at first.
+    pub fn set_transaction_limit(&mut self, limit: usize) {
+        self.transaction_limit = limit;
+    }
+
+    /// The last cascade, as far as it has gone.
+    pub fn cascade(&self) -> Cascade {
+        Cascade { history: Rc::clone(&self.history), names: self.names.clone() }
+    }
+}
+
+impl Default for Chain {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Chain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Chain")
+            .field("now", &self.now())
+            .field("accounts", &self.accounts.keys().collect::<Vec<_>>())
+            .field("in_flight", &self.in_flight())
+            .finish_non_exhaustive()
+    }
+}

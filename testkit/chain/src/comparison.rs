@@ -1,0 +1,124 @@
+//! Conditions that compare one field of a transaction with a value.
+
+use std::cmp::Ordering;
+
+use fift_vm::{Address, Slice};
+
+use crate::labels::{Labels, ton};
+use crate::pattern::Condition;
+use crate::{Delivery, Sender};
+
+/// Something that can be asked of a transaction.
+pub(crate) struct Field {
+    pub name: &'static str,
+    /// See [`Condition::weight`].
+    pub weight: usize,
+    /// Nothing where the transaction has no such thing, as a skipped one has no exit code.
+    pub read: fn(&Delivery) -> Option<Fact>,
+}
+
+const fn field(name: &'static str, read: fn(&Delivery) -> Option<Fact>) -> Field {
+    Field { name, weight: 1, read }
+}
+
+// Who and what say more about which transaction is meant than how it went.
+pub(crate) const FROM: Field = Field { weight: 2, ..field("from", sender) };
+pub(crate) const TO: Field = Field { weight: 3, ..field("to", |it| Some(Fact::Account(it.receiver))) };
+pub(crate) const OP: Field = Field { weight: 3, ..field("op", |it| it.op().map(Fact::Op)) };
+pub(crate) const BODY: Field = field("body", |it| it.body().map(Fact::Body));
+pub(crate) const VALUE: Field = field("value", |it| Some(Fact::Coins(it.header()?.value.coins)));
+pub(crate) const EXIT: Field = field("exit", |it| Some(Fact::Number(it.exit_code()?.into())));
+pub(crate) const ACTION: Field = field("action", |it| Some(Fact::Number(it.action_code()?.into())));
+pub(crate) const GAS: Field = field("gas", |it| Some(Fact::Number(it.gas_used().into())));
+pub(crate) const FEES: Field = field("fees", |it| Some(Fact::Coins(it.fees())));
+pub(crate) const SUCCESS: Field = field("success", |it| Some(Fact::Flag(it.is_success())));
+pub(crate) const DEPLOY: Field = field("deploy", |it| Some(Fact::Flag(it.deployed_code().is_some())));
+pub(crate) const BOUNCED: Field = field("bounced", |it| Some(Fact::Flag(it.is_bounced())));
+pub(crate) const BOUNCES: Field = field("bounces", |it| Some(Fact::Flag(it.bounces())));
+pub(crate) const EXTERNAL: Field = field("external", |it| Some(Fact::Flag(it.sender == Sender::External)));
+
+fn sender(delivery: &Delivery) -> Option<Fact> {
+    match delivery.sender {
+        Sender::Account(sender) => Some(Fact::Account(sender)),
+        _ => None,
+    }
+}
+
+/// What a field holds.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Fact {
+    Account(Address),
+    Op(u32),
+    Body(Slice),
+    Coins(u128),
+    Number(i128),
+    Flag(bool),
+}
+
+impl Fact {
+    fn compare(&self, other: &Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Coins(left), Self::Coins(right)) => Some(left.cmp(right)),
+            (Self::Number(left), Self::Number(right)) => Some(left.cmp(right)),
+            _ => (self == other).then_some(Ordering::Equal),
+        }
+    }
+
+    fn describe(&self, labels: &dyn Labels) -> String {
+        match self {
+            Self::Account(address) => labels.account(address),
+            Self::Op(op) => labels.op(*op),
+            Self::Body(body) => labels.body(body),
+            Self::Coins(coins) => ton(*coins),
+            Self::Number(number) => number.to_string(),
+            Self::Flag(flag) => flag.to_string(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Relation {
+    Equal,
+    AtLeast,
+    AtMost,
+}
+
+pub(crate) struct Comparison {
+    pub field: Field,
+    pub relation: Relation,
+    pub expected: Fact,
+}
+
+impl Condition for Comparison {
+    fn name(&self) -> &str {
+        self.field.name
+    }
+
+    fn weight(&self) -> usize {
+        self.field.weight
+    }
+
+    fn holds(&self, delivery: &Delivery) -> bool {
+        let Some(order) = (self.field.read)(delivery).and_then(|found| found.compare(&self.expected)) else {
+            return false;
+        };
+        match self.relation {
+            Relation::Equal => order.is_eq(),
+            Relation::AtLeast => order.is_ge(),
+            Relation::AtMost => order.is_le(),
+        }
+    }
+
+    fn expected(&self, labels: &dyn Labels) -> String {
+        let bound = match self.relation {
+            Relation::Equal => "",
+            Relation::AtLeast => "at least ",
+            Relation::AtMost => "at most ",
+        };
+        format!("{bound}{}", self.expected.describe(labels))
+    }
+
+    fn found(&self, delivery: &Delivery, labels: &dyn Labels) -> String {
+        (self.field.read)(delivery).map_or_else(|| "none".to_owned(), |found| found.describe(labels))
+    }
+}

@@ -1,0 +1,71 @@
+//! What our own crates use beyond the public API. Anything here may change in any release.
+//!
+//! A private method of a public type is offered through a trait, and documented where it is defined.
+#![allow(missing_docs)]
+
+use std::rc::Rc;
+
+use fift_vm::internal::expose;
+use fift_vm::transaction::{Account, Block, Header};
+use fift_vm::{Address, Code, Run};
+
+pub use crate::accounts::is_treasury_code;
+pub use crate::cascade::Mismatch;
+pub use crate::flight::Envelope;
+pub use crate::labels::{Labels, short_address, ton};
+pub use crate::machine::{Machine, PastRun};
+pub use crate::pattern::Condition;
+use crate::{Cascade, Chain, Delivery, Pattern, Result, Sender};
+
+expose!(ChainInternals for Chain {
+    fn deliver_on(self: &mut Self, machine: &mut dyn Machine, choice: usize) -> Result<Rc<Delivery>>;
+    fn tick_or_tock_on(self: &mut Self, machine: &mut dyn Machine, account: Address, sender: Sender) -> Result<Rc<Delivery>>;
+    fn get_method_run(self: &Self, account: Address) -> Result<Run>;
+    fn bare_run(self: &Self, code: Code) -> Run;
+    fn account_or_absent(self: &Self, address: Address) -> Account;
+    fn is_treasury(self: &Self, address: Address) -> bool;
+    fn use_everscale_dialect(self: &mut Self);
+});
+
+expose!(CascadeInternals for Cascade {
+    fn expect_tx(self: &Self, pattern: &Pattern, labels: &dyn Labels) -> Result<&Delivery, Mismatch>;
+    fn expect_no_tx(self: &Self, pattern: &Pattern, labels: &dyn Labels) -> Result<(), Mismatch>;
+    fn expect_success(self: &Self, labels: &dyn Labels) -> Result<(), Mismatch>;
+    fn has_rejection(self: &Self) -> bool;
+    fn tree(self: &Self, first: usize) -> Vec<(&Rc<Delivery>, usize)>;
+});
+
+expose!(DeliveryInternals for Delivery {
+    fn header(self: &Self) -> Option<&Header>;
+    fn is_bounced(self: &Self) -> bool;
+    fn marks(self: &Self) -> Vec<&'static str>;
+});
+
+expose!(PatternInternals for Pattern {
+    fn and(self: Self, condition: Rc<dyn Condition>) -> Pattern;
+});
+
+/// The block that the chain's next transaction is in.
+pub fn block(chain: &Chain) -> &Block {
+    &chain.block
+}
+
+/// Every account that is not absent, by address.
+pub fn accounts(chain: &Chain) -> impl Iterator<Item = &Account> {
+    chain.accounts.values()
+}
+
+/// The messages in flight, in order of logical time.
+pub fn envelopes(chain: &Chain) -> Vec<Rc<Envelope>> {
+    chain.flight.envelopes()
+}
+
+/// The inbound message of a delivery. A tick or a tock has none.
+pub fn envelope(delivery: &Delivery) -> Option<&Rc<Envelope>> {
+    delivery.envelope.as_ref()
+}
+
+/// The run of a delivery, if its machine kept it.
+pub fn past_run(delivery: &Delivery) -> Option<&Rc<PastRun>> {
+    delivery.past_run.as_ref()
+}

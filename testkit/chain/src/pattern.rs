@@ -1,0 +1,167 @@
+//! Descriptions of transactions, to look for in a cascade.
+
+use std::fmt;
+use std::rc::Rc;
+
+use fift_vm::{Address, Slice};
+
+use crate::Delivery;
+use crate::comparison::Relation::{self, AtLeast, AtMost, Equal};
+use crate::comparison::{self, Comparison, Fact, Field};
+use crate::labels::{AccountNames, Labels};
+
+/// One thing that a pattern asks of a transaction.
+pub trait Condition {
+    /// The field that it is about.
+    fn name(&self) -> &str;
+
+    /// How far a difference here takes a transaction from being the one meant: from 1 for how it went to 3 for what
+    /// it is.
+    fn weight(&self) -> usize;
+
+    /// Whether the transaction meets it.
+    fn holds(&self, delivery: &Delivery) -> bool;
+
+    /// What the field should hold.
+    fn expected(&self, labels: &dyn Labels) -> String;
+
+    /// What the field holds.
+    fn found(&self, delivery: &Delivery, labels: &dyn Labels) -> String;
+}
+
+/// Conditions that one transaction must meet together. Start with [`tx`].
+#[derive(Clone, Default)]
+#[must_use = "a pattern checks nothing until a cascade is asked about it"]
+pub struct Pattern(Vec<Rc<dyn Condition>>);
+
+/// A pattern that every transaction matches. Each of its methods adds a condition.
+pub fn tx() -> Pattern {
+    Pattern::default()
+}
+
+impl Pattern {
+    /// Its message is from this account.
+    pub fn from(self, sender: Address) -> Self {
+        self.comparing(comparison::FROM, Equal, Fact::Account(sender))
+    }
+
+    /// It is a transaction of this account.
+    pub fn to(self, receiver: Address) -> Self {
+        self.comparing(comparison::TO, Equal, Fact::Account(receiver))
+    }
+
+    /// Its message's body begins with these 32 bits.
+    pub fn op(self, op: u32) -> Self {
+        self.comparing(comparison::OP, Equal, Fact::Op(op))
+    }
+
+    /// Its message has this body.
+    pub fn body(self, body: impl Into<Slice>) -> Self {
+        self.comparing(comparison::BODY, Equal, Fact::Body(body.into()))
+    }
+
+    /// Its message carries this many nanotons.
+    pub fn value(self, coins: u128) -> Self {
+        self.comparing(comparison::VALUE, Equal, Fact::Coins(coins))
+    }
+
+    /// Its message carries at least this many nanotons.
+    pub fn value_at_least(self, coins: u128) -> Self {
+        self.comparing(comparison::VALUE, AtLeast, Fact::Coins(coins))
+    }
+
+    /// Its message carries at most this many nanotons.
+    pub fn value_at_most(self, coins: u128) -> Self {
+        self.comparing(comparison::VALUE, AtMost, Fact::Coins(coins))
+    }
+
+    /// Its code ended with this exit code.
+    pub fn exit_code(self, code: i32) -> Self {
+        self.comparing(comparison::EXIT, Equal, Fact::Number(code.into()))
+    }
+
+    /// Its action phase ended with this code.
+    pub fn action_code(self, code: i32) -> Self {
+        self.comparing(comparison::ACTION, Equal, Fact::Number(code.into()))
+    }
+
+    /// It used at most this much gas.
+    pub fn gas_at_most(self, gas: u64) -> Self {
+        self.comparing(comparison::GAS, AtMost, Fact::Number(gas.into()))
+    }
+
+    /// It cost at most this many nanotons.
+    pub fn fees_at_most(self, coins: u128) -> Self {
+        self.comparing(comparison::FEES, AtMost, Fact::Coins(coins))
+    }
+
+    /// Whether it [is a success](Delivery::is_success).
+    pub fn success(self, holds: bool) -> Self {
+        self.comparing(comparison::SUCCESS, Equal, Fact::Flag(holds))
+    }
+
+    /// Whether it deployed or unfroze its account.
+    pub fn deploy(self, holds: bool) -> Self {
+        self.comparing(comparison::DEPLOY, Equal, Fact::Flag(holds))
+    }
+
+    /// Whether its message is the return of one that failed.
+    pub fn bounced(self, holds: bool) -> Self {
+        self.comparing(comparison::BOUNCED, Equal, Fact::Flag(holds))
+    }
+
+    /// Whether it sent its message's value back.
+    pub fn bounces(self, holds: bool) -> Self {
+        self.comparing(comparison::BOUNCES, Equal, Fact::Flag(holds))
+    }
+
+    /// Whether its message is external.
+    pub fn external(self, holds: bool) -> Self {
+        self.comparing(comparison::EXTERNAL, Equal, Fact::Flag(holds))
+    }
+
+    /// Whether the transaction meets every condition.
+    pub fn matches(&self, delivery: &Delivery) -> bool {
+        self.unmet(delivery).next().is_none()
+    }
+
+    fn comparing(self, field: Field, relation: Relation, expected: Fact) -> Self {
+        self.and(Rc::new(Comparison { field, relation, expected }))
+    }
+
+    pub(crate) fn and(mut self, condition: Rc<dyn Condition>) -> Self {
+        self.0.push(condition);
+        self
+    }
+
+    /// Zero for a match, and more the less the transaction is like one.
+    pub(crate) fn distance(&self, delivery: &Delivery) -> usize {
+        self.unmet(delivery).map(|condition| condition.weight()).sum()
+    }
+
+    /// A line for each condition that the transaction does not meet.
+    pub(crate) fn differences(&self, delivery: &Delivery, labels: &dyn Labels) -> Vec<String> {
+        let describe = |condition: &Rc<dyn Condition>| {
+            let (expected, found) = (condition.expected(labels), condition.found(delivery, labels));
+            format!("{}: expected {expected}, found {found}", condition.name())
+        };
+        self.unmet(delivery).map(describe).collect()
+    }
+
+    /// `from alice, value at least 1 TON`.
+    pub(crate) fn describe(&self, labels: &dyn Labels) -> String {
+        let describe = |condition: &Rc<dyn Condition>| format!("{} {}", condition.name(), condition.expected(labels));
+        let conditions: Vec<String> = self.0.iter().map(describe).collect();
+        if conditions.is_empty() { "anything".to_owned() } else { conditions.join(", ") }
+    }
+
+    fn unmet(&self, delivery: &Delivery) -> impl Iterator<Item = &Rc<dyn Condition>> {
+        self.0.iter().filter(|condition| !condition.holds(delivery))
+    }
+}
+
+impl fmt::Debug for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "tx({})", self.describe(&AccountNames::default()))
+    }
+}

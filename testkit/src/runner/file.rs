@@ -1,0 +1,237 @@
+//! A test file in an interpreter of its own: the top level runs once, and each test starts from what it left.
+
+use std::any::Any;
+use std::collections::{BTreeSet, HashMap};
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use fift_lang::internal::InterpreterInternals;
+use fift_lang::internal::asm;
+use fift_lang::{Checkpoint, Error, ErrorKind, Interpreter};
+use fift_vm::{Dialect, Value};
+
+use super::pool::Listing;
+use super::{TestCase, TestFile};
+use crate::project::Loaded;
+use crate::transcript::{CallKind, Names, Record};
+use crate::words;
+use crate::words::session::{Declared, Session, Shared, SharedEngine, State};
+
+/// Seeds `newkeypair`, so that it gives the same keys on every run.
+const KEY_SEED: u64 = 0;
+
+/// What one thread keeps from file to file: decoded and loaded code.
+#[derive(Default)]
+pub(crate) struct Worker {
+    engine: SharedEngine,
+    loaded: Loaded,
+}
+
+/// A file whose top level has run.
+pub(crate) struct OpenFile {
+    file: Arc<TestFile>,
+    top_level: TestRun,
+    /// None if not even the session could be set up.
+    ready: Option<Ready>,
+}
+
+struct Ready {
+    fift: Interpreter,
+    session: Shared,
+    declared: HashMap<String, Declared>,
+    checkpoint: Checkpoint,
+    state: State,
+}
+
+/// How a test, or a top level, ended. No snapshot has been looked at.
+#[derive(Clone, Default)]
+pub(crate) struct TestRun {
+    /// Why it failed, explained in full.
+    pub failure: Option<String>,
+    pub record: Record,
+    pub names: Names,
+    stack: Vec<Value>,
+    /// What Fift and the contracts' debug instructions printed.
+    pub output: String,
+    pub duration: Duration,
+    /// What the user should know even if it passed.
+    pub notes: BTreeSet<String>,
+    /// What the probe of its machine saw, if there is one.
+    pub findings: Option<Rc<dyn Any>>,
+}
+
+impl TestRun {
+    /// The text of its snapshot.
+    pub(crate) fn snapshot(&self) -> String {
+        self.record.render(&self.names, &self.stack)
+    }
+
+    fn failed(error: &Error) -> Self {
+        Self { failure: Some(error.render(true) + "\n"), ..Self::default() }
+    }
+}
+
+impl Worker {
+    /// Runs the top level of `file`, in a session that `prepare` has seen first.
+    pub(crate) fn open(&self, file: &Arc<TestFile>, prepare: impl FnOnce(&mut Session)) -> OpenFile {
+        let (mut fift, session) = match self.set_up(file) {
+            Ok(set_up) => set_up,
+            Err(error) => return OpenFile { file: Arc::clone(file), top_level: TestRun::failed(&error), ready: None },
+        };
+        prepare(&mut session.borrow_mut());
+        let top_level = execute(&mut fift, &session, |fift| {
+            let mut ended = fift.run_file(&file.path);
+            if session.borrow().declared.as_ref().is_some_and(|declared| !declared.is_empty()) {
+                ended = ended.map_err(|error| error.note("any tests that the file declares after this did not run"));
+            }
+            first_mistake(fift, ended)
+        });
+
+        let (declared, mut state) = {
+            let mut session = session.borrow_mut();
+            (session.declared.take().unwrap_or_default(), session.state.clone())
+        };
+        state.forget_history();
+        let checkpoint = fift.checkpoint();
+        OpenFile {
+            file: Arc::clone(file),
+            top_level,
+            ready: Some(Ready { fift, session, declared, checkpoint, state }),
+        }
+    }
+
+    fn set_up(&self, file: &TestFile) -> Result<(Interpreter, Shared), Error> {
+        let settings = &file.settings;
+        let session = Session::new(&file.path, Arc::clone(settings), self.engine.clone(), self.loaded.clone())?;
+        let session = Shared::new(session.into());
+
+        let mut fift = Interpreter::new();
+        fift.set_seed(Some(KEY_SEED));
+        fift.include("Asm.fif")?;
+        fift.include("TonUtil.fif")?;
+        if settings.dialect == Dialect::Everscale {
+            fift.include("Everscale.fif")?;
+        }
+        // `<{` opens the assembler's namespace when it runs, which is too late for the body of a test.
+        fift.search_last("Asm")?;
+        words::define(&mut fift, &session);
+        fift.include("Test.fif")?;
+
+        // These come last, since they are for the user's code alone.
+        fift.defer_errors_in_blocks();
+        *fift.limits_mut() = settings.limits.of_interpreter();
+        settings.include.iter().for_each(|folder| fift.add_include_path(folder));
+        fift.set_output(Box::new(session.borrow().machine.output.clone()));
+        session.borrow_mut().inline_sources = asm::record_sources(&mut fift);
+        let hooked = Rc::clone(&session);
+        fift.set_vm_hook(move |run| hooked.borrow_mut().run_recorded(CallKind::of_run(&run), run));
+        Ok((fift, session))
+    }
+}
+
+impl OpenFile {
+    /// Runs one of the file's tests, as often as is wanted.
+    pub(crate) fn run(&mut self, test: &TestCase) -> TestRun {
+        let (Some(title), Some(ready)) = (&test.title, &mut self.ready) else { return self.top_level.clone() };
+        let Some(declared) = ready.declared.get(title) else {
+            let error = Error::new("the top level did not declare this test when another thread ran it");
+            return TestRun::failed(&error.help("make it declare the same tests each time"));
+        };
+        ready.fift.rollback(&ready.checkpoint);
+        ready.session.borrow_mut().state = ready.state.clone();
+        ready.session.borrow_mut().searches.start_test(title);
+        execute(&mut ready.fift, &ready.session, |fift| {
+            let ended = fift.call(&declared.body);
+            first_mistake(fift, ended)
+        })
+    }
+
+    pub(crate) fn top_level(&self) -> &TestRun {
+        &self.top_level
+    }
+
+    /// None if it could not be set up.
+    pub(crate) fn session(&self) -> Option<&Shared> {
+        self.ready.as_ref().map(|ready| &ready.session)
+    }
+
+    /// The top level failed, so the tests that it did declare may lack some of their state.
+    pub(crate) fn is_broken(&self) -> bool {
+        self.top_level.failure.is_some()
+    }
+
+    /// What the top level printed, if `test` is the first that the file declares.
+    pub(super) fn output_before(&self, test: &TestCase) -> &str {
+        let declared = test.title.as_ref().and_then(|title| self.ready.as_ref()?.declared.get(title));
+        if declared.is_some_and(|declared| declared.order == 0) { &self.top_level.output } else { "" }
+    }
+
+    /// The files that have been read or looked for.
+    pub(super) fn inputs(&self) -> Vec<PathBuf> {
+        let Some(ready) = &self.ready else { return self.file.settings.network_config.iter().cloned().collect() };
+        let loaded = ready.session.borrow().loader.inputs.clone();
+        ready.fift.files_read().map(PathBuf::from).chain(loaded).collect()
+    }
+
+    pub(super) fn listing(&self) -> Listing {
+        let mut declared: Vec<_> = self.ready.iter().flat_map(|ready| &ready.declared).collect();
+        declared.sort_by_key(|(_, test)| test.order);
+        let mut tests: Vec<TestCase> = declared
+            .iter()
+            .map(|(title, test)| TestCase::new(&self.file, Some(title), test.line, test.skipped))
+            .collect();
+        if tests.is_empty() || self.is_broken() {
+            tests.push(TestCase::new(&self.file, None, 1, false));
+        }
+        Listing { file: Arc::clone(&self.file), tests, broken: self.is_broken() }
+    }
+}
+
+/// An unknown word in a block that is no test's body counts even if the block never ran, and came before any other
+/// error.
+fn first_mistake(fift: &mut Interpreter, ended: Result<(), Error>) -> Result<(), Error> {
+    fift.deferred_errors(None).into_iter().next().map_or(ended, Err)
+}
+
+/// Runs a top level or a test within the limits, and gathers what it left.
+fn execute(
+    fift: &mut Interpreter,
+    session: &Shared,
+    body: impl FnOnce(&mut Interpreter) -> Result<(), Error>,
+) -> TestRun {
+    let started = Instant::now();
+    fift.set_deadline(session.borrow_mut().machine.start_test());
+    let ended = body(fift);
+    fift.set_deadline(None);
+
+    let mut session = session.borrow_mut();
+    let output = session.machine.output.take();
+    let error = match (session.state.unclaimed.take(), ended) {
+        // Whatever went wrong after a failed run most likely follows from it.
+        (Some(unclaimed), _) => Some(unclaimed.error.at(fift.locate(unclaimed.position))),
+        (None, Ok(())) => None,
+        (None, Err(error)) => match error.kind() {
+            ErrorKind::Exit(0) | ErrorKind::Quit => None,
+            ErrorKind::Timeout => {
+                let seconds = session.settings.limits.time.0.as_secs_f64();
+                Some(error.help(format!(
+                    "a test may take {seconds} s; to change that, set `time` under [limits] in fift-test.toml"
+                )))
+            }
+            ErrorKind::Limit => Some(error.help("limits are set under [limits] in fift-test.toml")),
+            _ => Some(error),
+        },
+    };
+    TestRun {
+        failure: error.map(|error| format!("{}\n{}", error.render(true), session.explain_last_runs())),
+        record: session.state.record.take(),
+        names: session.state.names.clone(),
+        stack: std::mem::take(fift.stack_mut()),
+        output,
+        duration: started.elapsed(),
+        notes: std::mem::take(&mut session.searches.notes),
+        findings: session.machine.probe.as_ref().map(|probe| probe.borrow_mut().take_findings()),
+    }
+}

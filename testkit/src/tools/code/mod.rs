@@ -1,0 +1,8 @@
+//! What is known of the code that tests run: its instructions, procedures and source lines.
+
+mod catalog;
+mod condition;
+mod outline;
+
+pub(crate) use catalog::{Catalog, Program, Site, running_code};
+pub(crate) use outline::{Instruction, Line, Origin, Outline, Source};

@@ -1,0 +1,138 @@
+//! Words that make accounts, look at them and change them.
+
+use fift_chain::Chain;
+use fift_chain::internal::ChainInternals;
+use fift_lang::{Error, Interpreter, Result, value};
+use fift_vm::transaction::Account;
+use fift_vm::{Address, Builder, Cell, Int, Value};
+
+use super::{TestWord, expected, failed, give, pop_cell_or_file, pop_coins, pop_contract, pop_u32, word};
+use crate::transcript::{CallKind, status_name};
+use crate::words::session::Session;
+
+pub(super) const WORDS: &[TestWord] = &[
+    word("treasury", "S -- contract", "The funded account with this name, made on first use.", treasury),
+    word("deploy", "code data -- contract", "An active account with 100 TON, made without a transaction.", deploy),
+    word("address-of", "init -- contract", "The contract that a StateInit would deploy.", |fift, session| {
+        let address = session.state.chain.address_of(&fift.pop_cell()?);
+        give(fift, address.to_slice())
+    }),
+    word("named", "contract S -- contract", "Names a contract in snapshots and reports.", named),
+    word("get", "x1 ... xn n contract S -- ...", "Calls a get-method, by name or by number.", get),
+    word("balance", "contract -- n", "An account's nanotons.", |fift, session| {
+        look(fift, session, |account| account.balance().coins.into())
+    }),
+    word("extra-balance", "contract id -- n", "How much an account has of an extra currency.", |fift, session| {
+        let id = pop_u32(fift)?;
+        look(fift, session, |account| account.balance().extra_amount(id).into())
+    }),
+    word("storage", "contract -- c or null", "An account's persistent data.", |fift, session| {
+        look(fift, session, |account| account.data().cloned().into())
+    }),
+    word("code-of", "contract -- c or null", "An account's code.", |fift, session| {
+        look(fift, session, |account| account.code().cloned().into())
+    }),
+    word("status", "contract -- S", "\"active\", \"uninit\", \"frozen\" or \"absent\".", |fift, session| {
+        look(fift, session, |account| value::string(status_name(account.status())))
+    }),
+    word("set-balance", "contract n --", "Sets an account's nanotons, and creates it if need be.", |fift, session| {
+        let (coins, address) = (pop_coins(fift)?, pop_contract(fift)?);
+        session.state.chain.set_balance(address, coins).map_err(failed)
+    }),
+    word("set-storage", "contract c --", "Replaces an active account's persistent data.", |fift, session| {
+        set_state(fift, session, Chain::set_data)
+    }),
+    word("set-code", "contract c --", "Replaces an active account's code.", |fift, session| {
+        set_state(fift, session, Chain::set_code)
+    }),
+    word("load-account", "S or c -- contract", "Puts a saved ShardAccount or Account on the chain.", load_account),
+    word(
+        "shard-account",
+        "contract -- c",
+        "An account as a ShardAccount, which `load-account` reads.",
+        |fift, session| {
+            let cell = pop_account(fift, session)?.to_cell().map_err(failed)?;
+            give(fift, cell)
+        },
+    ),
+];
+
+fn pop_account(fift: &mut Interpreter, session: &Session) -> Result<Account> {
+    Ok(session.state.chain.account_or_absent(pop_contract(fift)?))
+}
+
+fn look(fift: &mut Interpreter, session: &Session, read: impl FnOnce(&Account) -> Value) -> Result<()> {
+    let found = read(&pop_account(fift, session)?);
+    give(fift, found)
+}
+
+fn treasury(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let name = fift.pop_string()?;
+    let address = session.state.chain.treasury(&name);
+    session.state.names.name_account(address, &name);
+    give(fift, address.to_slice())
+}
+
+fn deploy(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let (data, code) = (fift.pop_cell()?, fift.pop_cell()?);
+    let address = session.state.chain.deploy(code.clone(), data).map_err(failed)?;
+    session.state.names.name_account_after(address, &code);
+    give(fift, address.to_slice())
+}
+
+fn named(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let (name, address) = (fift.pop_string()?, pop_contract(fift)?);
+    session.state.names.name_account(address, &name);
+    give(fift, address.to_slice())
+}
+
+fn get(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let top = fift.pop()?;
+    let (id, method) = match (value::as_string(&top).map(String::from_utf8_lossy), top.as_int()) {
+        (Some(name), _) => (Int::from(fift_vm::method_id(&name)), name.into_owned()),
+        (_, Some(id)) => (id.clone(), id.to_string()),
+        _ => return Err(expected("the name or the number of a method", &top)),
+    };
+    let account = pop_contract(fift)?;
+    let arguments = pop_arguments(fift)?;
+    let mut run = session.state.chain.get_method_run(account).map_err(|error| session.explain_chain_error(error))?;
+    run.stack = arguments;
+    run.stack.push(id.into());
+    let results = session.call(fift.position(), CallKind::Get { account, method }, run)?;
+    fift.stack_mut().extend(results);
+    Ok(())
+}
+
+fn pop_arguments(fift: &mut Interpreter) -> Result<Vec<Value>> {
+    let error = match fift.pop() {
+        Ok(top) => match top.as_i64().and_then(|count| usize::try_from(count).ok()) {
+            Some(count) if count <= fift.stack().len() => return fift.pop_many(count),
+            Some(count) => Error::new(format!("expected {count} arguments, found {}", fift.stack().len())),
+            None => expected("the number of arguments", &top),
+        },
+        Err(_) => Error::new("the number of arguments is missing"),
+    };
+    Err(error.help("under the contract go the arguments and then their number, 0 if none"))
+}
+
+type SetCell = fn(&mut Chain, Address, Cell) -> fift_chain::Result<()>;
+
+fn set_state(fift: &mut Interpreter, session: &mut Session, set: SetCell) -> Result<()> {
+    let (cell, address) = (fift.pop_cell()?, pop_contract(fift)?);
+    set(&mut session.state.chain, address, cell).map_err(|error| session.explain_chain_error(error))
+}
+
+fn load_account(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let (cell, origin) = pop_cell_or_file(fift, session)?;
+    // A lite server gives the account without the hash and time of its last transaction.
+    let bare = || Builder::new().store_ref(cell.clone()).ok()?.store_same(false, 256 + 64).ok()?.build().ok();
+    let account = Account::parse(&cell, None)
+        .or_else(|error| bare().and_then(|wrapped| Account::parse(&wrapped, None).ok()).ok_or(error))
+        .map_err(|error| Error::new(format!("{origin}: {error}")))?;
+    let address = account.address();
+    if let Some(code) = account.code() {
+        session.state.names.name_account_after(address, code);
+    }
+    session.state.chain.put_account(account);
+    give(fift, address.to_slice())
+}

@@ -1,0 +1,133 @@
+//! Words that ask about the last cascade.
+
+use fift_chain::internal::{CascadeInternals, Mismatch};
+use fift_chain::{Delivery, Pattern};
+use fift_lang::{Error, Interpreter, Result};
+use fift_vm::{Slice, Tuple, Value};
+
+use super::messages::as_body;
+use super::{TestWord, give, pop_coins, pop_contract, pop_object, pop_u32, word};
+use crate::words::expect::{pop_exit_code, pop_gas};
+use crate::words::session::Session;
+
+/// A word that pops its argument, and adds a condition to the pattern under it.
+macro_rules! condition {
+    ($name:literal, $argument:literal, $pop:expr, $method:ident, $help:literal) => {
+        word($name, concat!("p ", $argument, " -- p"), $help, |fift, _| {
+            let argument = $pop(fift)?;
+            let pattern = pop_pattern(fift)?;
+            give(fift, Value::host(pattern.$method(argument)))
+        })
+    };
+}
+
+pub(super) const WORDS: &[TestWord] = &[
+    word("tx", "-- p", "A pattern that every transaction matches.", |fift, _| {
+        give(fift, Value::host(Pattern::default()))
+    }),
+    condition!("from=", "contract", pop_contract, from, "Its message is from this account."),
+    condition!("to=", "contract", pop_contract, to, "It is a transaction of this account."),
+    condition!("op=", "n", pop_u32, op, "Its message's body begins with these 32 bits."),
+    condition!("body=", "body", pop_body, body, "Its message has this body."),
+    condition!("value=", "n", pop_coins, value, "Its message carries this many nanotons."),
+    condition!("value>=", "n", pop_coins, value_at_least, "Its message carries at least this many nanotons."),
+    condition!("value<=", "n", pop_coins, value_at_most, "Its message carries at most this many nanotons."),
+    condition!("exit=", "n", pop_exit_code, exit_code, "Its code ended with this exit code."),
+    condition!("action=", "n", pop_exit_code, action_code, "Its action phase ended with this code."),
+    condition!("gas<=", "n", pop_gas, gas_at_most, "It used at most this much gas."),
+    condition!("fees<=", "n", pop_coins, fees_at_most, "It cost at most this many nanotons."),
+    condition!("success=", "?", Interpreter::pop_bool, success, "Whether it succeeded."),
+    condition!("deploy=", "?", Interpreter::pop_bool, deploy, "Whether it deployed its account."),
+    condition!("bounced=", "?", Interpreter::pop_bool, bounced, "Whether its message is a bounce."),
+    condition!("bounces=", "?", Interpreter::pop_bool, bounces, "Whether it sent its message's value back."),
+    condition!("external=", "?", Interpreter::pop_bool, external, "Whether its message is external."),
+    word("expect-tx", "p --", "Fails the test unless a transaction of the last cascade matches.", |fift, session| {
+        read_match(fift, session, |_| ())
+    }),
+    word("expect-no-tx", "p --", "Fails the test if a transaction of the last cascade matches.", expect_none),
+    word("count-tx", "p -- n", "How many transactions of the last cascade match.", |fift, session| {
+        let pattern = pop_pattern(fift)?;
+        give(fift, session.state.chain.cascade().matching(&pattern).count())
+    }),
+    word("tx-body", "p -- s", "The message body of the first transaction that matches.", |fift, session| {
+        let body = read_match(fift, session, Delivery::body)?;
+        give(fift, body.map_or(Value::NULL, Value::from))
+    }),
+    word("tx-cell", "p -- c", "The first transaction that matches, as a block would hold it.", |fift, session| {
+        let cell = read_match(fift, session, |found| Some(found.transaction().ok()?.cell.clone()))?;
+        give(fift, cell)
+    }),
+    word("expect-success", "--", "Fails the test unless all of the last cascade succeeded.", expect_success),
+    word(
+        "expect-rejected",
+        "--",
+        "Fails the test unless an external message of the last cascade was rejected.",
+        expect_rejected,
+    ),
+    word("total-fees", "-- n", "The nanotons that the last cascade burnt.", |fift, session| {
+        give(fift, session.state.chain.cascade().total_fees())
+    }),
+    word(
+        "balance-change",
+        "contract -- n",
+        "The nanotons that an account gained in the last cascade.",
+        |fift, session| {
+            let change = session.state.chain.cascade().balance_change(pop_contract(fift)?);
+            give(fift, change)
+        },
+    ),
+    word("emitted", "-- t", "The bodies of the external messages that the last cascade sent.", |fift, session| {
+        let cascade = session.state.chain.cascade();
+        let bodies = cascade.emitted().map(|body| body.clone().into());
+        give(fift, bodies.collect::<Tuple>())
+    }),
+    word("expect-between", "n low high --", "Fails the test unless n is from low to high.", expect_between),
+];
+
+fn pop_pattern(fift: &mut Interpreter) -> Result<Pattern> {
+    pop_object(fift, "a pattern")
+        .map_err(|error| error.help("a pattern begins with `tx`, as in `tx alice from= expect-tx`"))
+}
+
+fn pop_body(fift: &mut Interpreter) -> Result<Slice> {
+    as_body(&fift.pop()?)
+}
+
+fn failure(Mismatch { message, notes }: Mismatch) -> Error {
+    notes.into_iter().fold(Error::new(message), Error::note)
+}
+
+/// Pops a pattern, and reads the first transaction that matches it. One must.
+fn read_match<T>(fift: &mut Interpreter, session: &Session, read: impl FnOnce(&Delivery) -> T) -> Result<T> {
+    let pattern = pop_pattern(fift)?;
+    session.state.chain.cascade().expect_tx(&pattern, &session.state.names).map(read).map_err(failure)
+}
+
+fn expect_none(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let pattern = pop_pattern(fift)?;
+    session.state.chain.cascade().expect_no_tx(&pattern, &session.state.names).map_err(failure)
+}
+
+fn expect_success(_: &mut Interpreter, session: &mut Session) -> Result<()> {
+    session.state.chain.cascade().expect_success(&session.state.names).map_err(failure)
+}
+
+fn expect_rejected(_: &mut Interpreter, session: &mut Session) -> Result<()> {
+    if !session.state.chain.cascade().has_rejection() {
+        return Err(Error::new("no external message of the last cascade was rejected"));
+    }
+    // A get-method that has failed since then still has to be claimed.
+    if session.state.last.as_ref().is_some_and(|call| call.depth().is_some()) {
+        session.state.unclaimed = None;
+    }
+    Ok(())
+}
+
+fn expect_between(fift: &mut Interpreter, _: &mut Session) -> Result<()> {
+    let (high, low, found) = (fift.pop_int()?, fift.pop_int()?, fift.pop_int()?);
+    if low <= found && found <= high {
+        Ok(())
+    } else {
+        Err(Error::new(format!("expected {low} to {high}, found {found}")))
+    }
+}
