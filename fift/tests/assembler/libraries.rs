@@ -19,3 +19,19 @@ fn lisp_loads_silently_and_has_closures_and_patterns() {
         (list (next) (next) (sum '(1 2 3)) (apply list '(a b)))) .l"#;
     assert_eq!(output(source), "(1 2 6 (a b)) ");
 }
+
+#[test]
+fn lisps_special_forms_are_values_and_its_definitions_are_global() {
+    let run = |source: &str| output(&format!("\"Lisp.fif\" include LISP-EVAL({source}) .l"));
+    assert_eq!(run("(define when if) (when #f (error \"evaluated\") 2)"), "2 ");
+    assert_eq!(run("(let ((if list)) (if 1 2 3))"), "(1 2 3) ");
+    assert_eq!(run("(define quote 0) (apply and (list 1 (list 2)))"), "(2) ");
+    assert_eq!(run("(let ((a 1)) (define b (+ a 1))) (list (set! b 3) b)"), "(2 3) ");
+    assert_eq!(run("(match '(1 2 [3 4]) ((a a [_ b]) (list a b)))"), "(1 4) ");
+}
+
+#[test]
+fn lisp_keeps_its_parts_out_of_the_includers_namespace() {
+    let source = r#"{ 7 } : evaluate  "Lisp.fif" include  evaluate . def? bind . { 8 } : mine  Fift mine ."#;
+    assert_eq!(output(source), "7 0 8 ");
+}
