@@ -118,3 +118,10 @@ fn accounts_are_found_by_each_of_their_hashes() {
     assert_eq!(find("FIND_BY_DATA_HASH", 1), list(&[]));
     assert_eq!(result(everscale("FIND_BY_CODE_HASH", [number(1).to_slice().into()])), Err(9));
 }
+
+#[test]
+fn the_instructions_on_documents_exist_only_with_their_feature() {
+    let expected = if cfg!(feature = "everscale-documents") { (0, 631) } else { (6, 60) };
+    let zip = outcome(everscale("xC716", [Cell::default().into()]));
+    assert_eq!((zip.exit_code, zip.gas_used), expected);
+}

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod context;
 mod debug;
+#[cfg(feature = "everscale-documents")]
 mod documents;
 mod election;
 mod everscale;

@@ -69,6 +69,8 @@ pub(crate) static FAMILIES: &[&[crate::isa::Instruction]] = &[
     actions::ROWS,
     debug::ROWS,
     everscale::ROWS,
+    #[cfg(feature = "everscale-documents")]
+    everscale::documents::ROWS,
 ];
 
 /// What every family needs.

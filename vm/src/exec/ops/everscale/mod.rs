@@ -1,12 +1,11 @@
 //! The instructions that only the Everscale dialect has.
 
 mod accounts;
+#[cfg(feature = "everscale-documents")]
+pub(super) mod documents;
 mod election;
-mod text;
 
 use accounts::{Index, find};
-use text::Packing::{Plain, Zipped};
-use text::{diff, patch, patch_binary, quietly, unzip, zip};
 
 use super::build::store_constant_refs;
 use super::context::{param, push_param};
@@ -25,18 +24,6 @@ pub(super) const ROWS: &[Instruction] = &[
     op("6F95", "ZEROSWAPIFNOT2", &[], |vm, _| insert_if(vm, false, 0, &[0.into(), 0.into()])).everscale(),
     op("6F96", "ZEROROTRIF2", &[], |vm, _| insert_if(vm, true, 1, &[0.into(), 0.into()])).everscale(),
     op("6F97", "ZEROROTRIFNOT2", &[], |vm, _| insert_if(vm, false, 1, &[0.into(), 0.into()])).everscale(),
-    op("C714", "DIFF", &[], |vm, _| diff(vm, Plain)).everscale(),
-    op("C715", "DIFF_PATCH", &[], |vm, _| patch(vm, Plain)).everscale(),
-    op("C716", "ZIP", &[], zip).everscale(),
-    op("C717", "UNZIP", &[], unzip).everscale(),
-    op("C718", "DIFF_ZIP", &[], |vm, _| diff(vm, Zipped)).everscale(),
-    op("C719", "DIFF_PATCH_ZIP", &[], |vm, _| patch(vm, Zipped)).everscale(),
-    op("C720", "DIFF_PATCHQ", &[], |vm, _| quietly(vm, patch, Plain)).everscale(),
-    op("C721", "DIFF_PATCH_ZIPQ", &[], |vm, _| quietly(vm, patch, Zipped)).everscale(),
-    op("C722", "DIFF_PATCH_BINARY", &[], |vm, _| patch_binary(vm, Plain)).everscale(),
-    op("C723", "DIFF_PATCH_BINARY_ZIP", &[], |vm, _| patch_binary(vm, Zipped)).everscale(),
-    op("C724", "DIFF_PATCH_BINARYQ", &[], |vm, _| quietly(vm, patch_binary, Plain)).everscale(),
-    op("C725", "DIFF_PATCH_BINARY_ZIPQ", &[], |vm, _| quietly(vm, patch_binary, Zipped)).everscale(),
     op("CF43", "STCONT", &[], store_continuation).everscale(),
     // A name for one STSLICECONST, whose last two bits are inline data.
     op("CFE2", "STREF3CONST", &[REF, REF, REF], |vm, op| store_constant_refs(vm, op, 3)).free_bits(2).everscale(),

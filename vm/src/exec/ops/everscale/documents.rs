@@ -8,8 +8,24 @@ use ruzstd::decoding::StreamingDecoder;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 use similar::{Algorithm, DiffOp};
 
+use self::Packing::{Plain, Zipped};
 use crate::dict::Meter;
 use crate::exec::ops::prelude::*;
+
+pub(in crate::exec::ops) const ROWS: &[Instruction] = &[
+    op("C714", "DIFF", &[], |vm, _| diff(vm, Plain)).everscale(),
+    op("C715", "DIFF_PATCH", &[], |vm, _| patch(vm, Plain)).everscale(),
+    op("C716", "ZIP", &[], zip).everscale(),
+    op("C717", "UNZIP", &[], unzip).everscale(),
+    op("C718", "DIFF_ZIP", &[], |vm, _| diff(vm, Zipped)).everscale(),
+    op("C719", "DIFF_PATCH_ZIP", &[], |vm, _| patch(vm, Zipped)).everscale(),
+    op("C720", "DIFF_PATCHQ", &[], |vm, _| quietly(vm, patch, Plain)).everscale(),
+    op("C721", "DIFF_PATCH_ZIPQ", &[], |vm, _| quietly(vm, patch, Zipped)).everscale(),
+    op("C722", "DIFF_PATCH_BINARY", &[], |vm, _| patch_binary(vm, Plain)).everscale(),
+    op("C723", "DIFF_PATCH_BINARY_ZIP", &[], |vm, _| patch_binary(vm, Zipped)).everscale(),
+    op("C724", "DIFF_PATCH_BINARYQ", &[], |vm, _| quietly(vm, patch_binary, Plain)).everscale(),
+    op("C725", "DIFF_PATCH_BINARY_ZIPQ", &[], |vm, _| quietly(vm, patch_binary, Zipped)).everscale(),
+];
 
 const BYTES_PER_CELL: usize = Cell::MAX_BITS / 8;
 const MAX_UNZIPPED_BYTES: usize = 64 << 20;
@@ -30,7 +46,7 @@ mod work {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Packing {
+enum Packing {
     Plain,
     Zipped,
 }
@@ -50,11 +66,11 @@ impl Packing {
             bytes.extend(slice.to_bytes());
             next = slice.refs().first().cloned();
         }
-        if self == Self::Zipped { decompress(vm, &bytes) } else { Ok(bytes) }
+        if self == Zipped { decompress(vm, &bytes) } else { Ok(bytes) }
     }
 
     fn push(self, vm: &mut Machine, mut bytes: Vec<u8>) -> Step {
-        if self == Self::Zipped && !bytes.is_empty() {
+        if self == Zipped && !bytes.is_empty() {
             pay(vm, work::ZIP_BYTE * bytes.len())?;
             bytes = compress_to_vec(&bytes[..], CompressionLevel::Fastest);
             pay(vm, work::ZIP_BYTE * bytes.len())?;
@@ -94,12 +110,12 @@ fn repack(vm: &mut Machine, from: Packing, to: Packing) -> Step {
     to.push(vm, bytes)
 }
 
-pub(super) fn zip(vm: &mut Machine, _: &Op) -> Step {
-    repack(vm, Packing::Plain, Packing::Zipped)
+fn zip(vm: &mut Machine, _: &Op) -> Step {
+    repack(vm, Plain, Zipped)
 }
 
-pub(super) fn unzip(vm: &mut Machine, _: &Op) -> Step {
-    repack(vm, Packing::Zipped, Packing::Plain)
+fn unzip(vm: &mut Machine, _: &Op) -> Step {
+    repack(vm, Zipped, Plain)
 }
 
 fn text(bytes: &[u8]) -> Step<&str> {
@@ -107,7 +123,7 @@ fn text(bytes: &[u8]) -> Step<&str> {
 }
 
 /// Gives the hunks of a unified diff with no context and no header.
-pub(super) fn diff(vm: &mut Machine, packing: Packing) -> Step {
+fn diff(vm: &mut Machine, packing: Packing) -> Step {
     let (old, new) = packing.pop_two(vm)?;
     let (old, new) = (text(&old)?, text(&new)?);
     let lines = work::DIFF_LINE * old.lines().count().max(new.lines().count());
@@ -148,14 +164,14 @@ fn hunk_line(sign: char, line: &str) -> String {
     format!("{sign}{line}{}", if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" })
 }
 
-pub(super) fn patch(vm: &mut Machine, packing: Packing) -> Step {
+fn patch(vm: &mut Machine, packing: Packing) -> Step {
     let (document, patch) = packing.pop_two(vm)?;
     text(&patch)?;
     pay(vm, work::PATCH_LINE * text(&document)?.lines().count())?;
     apply(vm, &document, &patch, packing)
 }
 
-pub(super) fn patch_binary(vm: &mut Machine, packing: Packing) -> Step {
+fn patch_binary(vm: &mut Machine, packing: Packing) -> Step {
     let (document, patch) = packing.pop_two(vm)?;
     pay(vm, work::PATCH_BYTE * document.len())?;
     apply(vm, &document, &patch, packing)
@@ -185,7 +201,7 @@ fn apply_hunk<'a>(lines: &mut Vec<&'a [u8]>, hunk: &Hunk<'a, [u8]>) -> Step {
 }
 
 /// Gives null if two cells cannot be patched.
-pub(super) fn quietly(vm: &mut Machine, patch: fn(&mut Machine, Packing) -> Step, packing: Packing) -> Step {
+fn quietly(vm: &mut Machine, patch: fn(&mut Machine, Packing) -> Step, packing: Packing) -> Step {
     ensure(vm.stack.top_n(2)?.iter().all(|operand| operand.as_cell().is_some()), TypeCheck)?;
     match patch(vm, packing) {
         Err(exception) if exception != OutOfGas => vm.stack.give(Value::NULL),
