@@ -1,0 +1,217 @@
+//! All the types that are loaded, over the built-in ones: finding one by name, and telling what a cell holds.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use fift_vm::{Cell, Slice};
+
+use crate::model::{Constructor, Declaration, Method, Schema, Type};
+use crate::{Datum, Error, Record, Result, standard};
+
+/// The loaded schemas and the built-in one. It is cheap to clone.
+#[derive(Clone, Default)]
+pub struct Catalog {
+    /// The latest first.
+    loaded: Rc<[Schema]>,
+    /// What names have been found to mean, since telling namesakes apart takes a walk through each.
+    found: Rc<RefCell<HashMap<String, Vec<Type>>>>,
+}
+
+/// What is known of an account that sends, receives or stores data.
+#[derive(Clone, Copy, Default)]
+pub struct Party<'a> {
+    /// The types of its own contract.
+    pub schema: Option<&'a Schema>,
+    /// Its code, by which a standard contract is known without a schema.
+    pub code: Option<&'a Cell>,
+}
+
+impl Catalog {
+    /// Adds a schema, unless it is there.
+    pub fn add(&mut self, schema: Schema) {
+        if !schema.is_empty() && !self.loaded.iter().any(|other| other.is(&schema)) {
+            self.loaded = [schema].into_iter().chain(self.loaded.iter().cloned()).collect();
+            self.found = Rc::default();
+        }
+    }
+
+    /// The TL-B schema that was added last, whose types the next file may use.
+    pub fn latest_tlb(&self) -> Option<&Schema> {
+        self.loaded.iter().find(|schema| !schema.0.tlb_names.is_empty())
+    }
+
+    /// The one type that a name means: see [`Catalog::find_all`]. If it means several, the error tells how to choose.
+    pub fn find(&self, name: &str) -> Result<Type> {
+        let mut types = self.find_all(name)?;
+        if types.len() == 1 {
+            return Ok(types.remove(0));
+        }
+        let choices: Vec<String> = types.iter().map(|found| format!("`{}`", found.qualified_name())).collect();
+        let error = Error::new(format!("{} different types are called `{name}`", types.len()));
+        Err(error.with_help(format!("write {}", choices.join(" or "))))
+    }
+
+    /// The different types that a name means; there is at least one. A loaded type hides a built-in one.
+    ///
+    /// A name is that of a struct, a TL-B type or constructor, or a get-method for its arguments. It may follow the
+    /// name of its schema or its TL-B type and a dot, or be a TL-B expression such as `HashmapE 32 Coins`.
+    pub fn find_all(&self, name: &str) -> Result<Vec<Type>> {
+        if let Some(types) = self.found.borrow().get(name) {
+            return Ok(types.clone());
+        }
+        let mut types: Vec<Type> = Vec::new();
+        for found in self.loaded.iter().flat_map(|schema| schema.named(name)) {
+            if !types.iter().any(|other| other.is_same(&found)) {
+                types.push(found);
+            }
+        }
+        if types.is_empty() {
+            types = standard::schema().named(name);
+        }
+        if types.is_empty() {
+            types.push(self.expression(name)?);
+        }
+        self.found.borrow_mut().insert(name.to_owned(), types.clone());
+        Ok(types)
+    }
+
+    fn expression(&self, text: &str) -> Result<Type> {
+        let schema = self.latest_tlb().cloned().unwrap_or_else(standard::schema);
+        let is_one_word = !text.contains([' ', '^', '(']) || text.contains('<');
+        match schema.tlb_expression(text) {
+            Err(_) if is_one_word => {
+                let schemas = self.schemas();
+                let known = schemas.iter().flat_map(|schema| schema.0.names.keys().chain(schema.0.methods.keys()));
+                let unqualified = text.rsplit('.').next().unwrap_or(text);
+                Err(Error::unknown(format!("there is no type `{text}`"), unqualified, known.map(|name| &**name)))
+            }
+            found => found,
+        }
+    }
+
+    /// Fails unless a field of some known type has this name.
+    pub fn expect_field(&self, name: &str) -> Result<()> {
+        let schemas = self.schemas();
+        let constructors =
+            || schemas.iter().flat_map(|schema| &schema.0.declarations).flat_map(|found| &found.constructors);
+        let known = || constructors().flat_map(|constructor| constructor.field_names());
+        if known().any(|field| field == name) {
+            return Ok(());
+        }
+        Err(Error::unknown(format!("no type has a field `{name}`"), name, known()))
+    }
+
+    /// A get-method of an account: its contract's own, or else one from a TL-B file or a standard.
+    pub fn method(&self, name: &str, account: Party) -> Result<Method> {
+        let schemas = self.schemas();
+        let shared = schemas.iter().filter(|schema| !schema.0.tlb_names.is_empty());
+        let candidates: Vec<&Schema> = match account.schema {
+            Some(own) => [own].into_iter().chain(shared).collect(),
+            None => schemas.iter().collect(),
+        };
+        candidates.iter().find_map(|schema| schema.method(name)).ok_or_else(|| {
+            let known = candidates.iter().flat_map(|schema| schema.0.methods.keys()).map(|name| &**name);
+            Error::unknown(format!("the results of `{name}` have no known type"), name, known)
+        })
+    }
+
+    /// An internal message's body by field, or an outbound external one's, if those fields give the same bits.
+    ///
+    /// The first that knows the op decides: the receiver's contract, the sender's, any that is loaded, a standard.
+    pub fn message(&self, body: &Slice, sender: Party, receiver: Party) -> Option<Record> {
+        if let Some(record) = receiver.schema.and_then(|own| own.decode_exactly(&own.0.internal, body)) {
+            return Some(record);
+        }
+        let op = body.peek_uint(32).ok()? as u32;
+        let built_in = standard::schema();
+        let mut own = receiver.schema.into_iter().chain(sender.schema);
+        if let Some((schema, constructors)) = own.find_map(|schema| Some((schema, schema.0.ops.get(&op)?))) {
+            return schema.decode_exactly(constructors, body);
+        }
+        let mut others = self.loaded.iter().chain([&built_in]);
+        let record = others.find_map(|schema| schema.decode_exactly(schema.0.ops.get(&op)?, body))?;
+        let is_binary_comment = op == 0 && record.0.schema.is(&built_in) && !is_readable(&record.0.fields[0].1);
+        (!is_binary_comment).then_some(record)
+    }
+
+    /// An inbound external message's body by field, if those fields give the same bits.
+    pub fn external_message(&self, body: &Slice, receiver: Party) -> Option<Record> {
+        let own = receiver.schema.and_then(|own| own.decode_exactly(&own.0.external, body));
+        own.or_else(|| self.message(body, Party::default(), receiver))
+            .or_else(|| self.unowned(receiver, |schema| &schema.0.external).find_map(|read| read(body)))
+            .or_else(|| standard::schema().decode_exactly(&standard::externals_of(receiver.code?), body))
+    }
+
+    /// The name of the first type that has this op, in the order of [`Catalog::message`].
+    pub fn op_name(&self, op: u32, sender: Party, receiver: Party) -> Option<Rc<str>> {
+        let built_in = standard::schema();
+        let mut schemas = receiver.schema.into_iter().chain(sender.schema).chain(&*self.loaded).chain([&built_in]);
+        schemas.find_map(|schema| Some(Rc::clone(&schema.0.ops.get(&op)?.first()?.name)))
+    }
+
+    /// An account's data by field, if those fields give the same cell.
+    pub fn storage(&self, data: &Cell, account: Party) -> Option<Record> {
+        let data = Some(data).filter(|data| !data.is_exotic())?.to_slice();
+        if let Some(own) = account.schema.filter(|own| !own.0.storage.is_empty()) {
+            return own.decode_exactly(&own.0.storage, &data);
+        }
+        let from_files = self.unowned(account, |schema| &schema.0.storage).find_map(|read| read(&data));
+        from_files.or_else(|| standard::schema().decode_exactly(&standard::storage_of(account.code?), &data))
+    }
+
+    /// Readers for an account without a schema, from the TL-B files: these do not say which contract they describe.
+    fn unowned(
+        &self,
+        account: Party,
+        part: fn(&Schema) -> &Vec<Rc<Constructor>>,
+    ) -> impl Iterator<Item = impl Fn(&Slice) -> Option<Record>> {
+        let is_unknown = account.schema.is_none();
+        let files = self.loaded.iter().filter(move |schema| is_unknown && !schema.0.tlb_names.is_empty());
+        files.map(move |schema| move |slice: &Slice| schema.decode_exactly(part(schema), slice))
+    }
+
+    fn schemas(&self) -> Vec<Schema> {
+        self.loaded.iter().cloned().chain([standard::schema()]).collect()
+    }
+}
+
+fn is_readable(text: &Datum) -> bool {
+    matches!(text, Datum::Text(text) if !text.contains(&0) && str::from_utf8(text).is_ok())
+}
+
+impl Schema {
+    fn named(&self, name: &str) -> Vec<Type> {
+        let declared =
+            |name: &str| self.0.names.get(name).into_iter().flatten().map(|found| self.type_of(Rc::clone(found)));
+        let own_name = name.strip_prefix(self.name()).and_then(|rest| rest.strip_prefix('.'));
+        for name in [name].into_iter().chain(own_name) {
+            let mut types: Vec<Type> = declared(name).collect();
+            if let (true, Some((outer, inner))) = (types.is_empty(), name.rsplit_once('.')) {
+                types =
+                    declared(outer).flat_map(|outer| outer.constructors()).filter(|one| one.name() == inner).collect();
+            }
+            if types.is_empty() {
+                types.extend(self.method(name).map(|method| method.arguments()));
+            }
+            if !types.is_empty() {
+                return types;
+            }
+        }
+        Vec::new()
+    }
+}
+
+impl Type {
+    /// A name that [`Catalog::find`] takes for this type alone: after its schema's, and its TL-B type's if need be.
+    pub fn qualified_name(&self) -> String {
+        let has_namesakes = self.schema.0.names.get(self.name()).is_some_and(|all| all.len() > 1);
+        let holds_it = |outer: &&Rc<Declaration>| {
+            outer.constructors.iter().any(|one| self.declaration.constructors.iter().any(|own| Rc::ptr_eq(one, own)))
+        };
+        match self.schema.0.declarations.iter().find(holds_it) {
+            Some(outer) if has_namesakes => format!("{}.{}.{}", self.schema.name(), outer.name, self.name()),
+            _ => format!("{}.{}", self.schema.name(), self.name()),
+        }
+    }
+}
