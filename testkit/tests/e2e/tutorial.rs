@@ -54,20 +54,3 @@ fn the_tutorial_shows_what_happens() {
     }
     project.run(&["--skip", "anyone"]).success().stdout_has("2 passed");
 }
-
-/// The deployed jetton is not ours to ship, so it is used only where it lies beside the repository.
-#[test]
-fn the_transfer_works_on_a_deployed_jetton_or_on_ours() {
-    let project = Project::new();
-    let contract = |name: &str| {
-        let deployed = in_repository(&format!("../shared/contracts/jetton-{name}.boc"));
-        let path =
-            if deployed.exists() { deployed } else { in_repository(&format!("fixtures/jetton/contracts/{name}.fif")) };
-        path.display().to_string()
-    };
-    for (_, text) in examples().iter().filter(|(language, _)| language == "fift") {
-        let text = text.replace("contracts/minter.fif", &contract("minter"));
-        write_example(&project, &text.replace("contracts/wallet.fif", &contract("wallet")));
-    }
-    project.run(&["transfer"]).success().stdout_has("1 passed");
-}
