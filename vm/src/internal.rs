@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 pub use crate::cell::dict;
 pub use crate::exec::StepEvents;
 pub use crate::int::{Dividend, Rounding};
+pub use crate::libraries::LibraryFallback;
 pub use crate::memory::CountingAllocator;
 pub use crate::run::{AccountList, IndexedAccount};
 pub use crate::serialize::read::load_continuation;
@@ -19,7 +20,7 @@ pub use crate::transaction::setback::ton;
 pub use crate::transaction::update::Update;
 use crate::transaction::{Account, Config, Error, Message};
 pub use crate::value::Absent;
-use crate::{Cell, Engine, FriendlyAddress, Outcome, Run, Slice, State, Value, boc};
+use crate::{Cell, Engine, FriendlyAddress, Libraries, Outcome, Run, Slice, State, Value, boc};
 
 /// The constructors of output actions.
 pub mod action_tag {
@@ -76,6 +77,10 @@ expose!(EngineInternals for Engine {
 expose!(StateInternals for State<'_> {
     fn gas_remaining(self: &Self) -> i64;
     fn events(self: &Self) -> StepEvents;
+});
+
+expose!(LibrariesInternals for Libraries {
+    fn set_fallback(self: &mut Self, fallback: LibraryFallback);
 });
 
 expose!(AccountInternals for Account {

@@ -1,5 +1,6 @@
 //! The cells that library cells can resolve to.
 
+use std::fmt;
 use std::rc::Rc;
 
 use crate::dict::{Dict, Free, Key, Meter, Mode};
@@ -13,7 +14,23 @@ const KEY_BITS: usize = 256;
 #[derive(Clone, Debug, Default)]
 pub struct Libraries {
     /// `None` spares the usual run, which has no libraries, an allocation.
-    dictionaries: Option<Rc<Vec<Cell>>>,
+    sources: Option<Rc<Sources>>,
+}
+
+/// Gives a library that no dictionary has, and must give the same answer each time. It is asked only by a run that
+/// loads that library, and a saved run does not keep it.
+pub type LibraryFallback = Rc<dyn Fn(&Hash) -> Option<Cell>>;
+
+#[derive(Clone, Default)]
+struct Sources {
+    dictionaries: Vec<Cell>,
+    fallback: Option<LibraryFallback>,
+}
+
+impl fmt::Debug for Sources {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(&self.dictionaries).finish()
+    }
 }
 
 impl Libraries {
@@ -37,11 +54,15 @@ impl Libraries {
     }
 
     pub(crate) fn dictionaries(&self) -> &[Cell] {
-        self.dictionaries.as_ref().map_or(&[], |roots| roots)
+        self.sources.as_ref().map_or(&[], |sources| &sources.dictionaries)
     }
 
     fn dictionaries_mut(&mut self) -> &mut Vec<Cell> {
-        Rc::make_mut(self.dictionaries.get_or_insert_default())
+        &mut Rc::make_mut(self.sources.get_or_insert_default()).dictionaries
+    }
+
+    pub(crate) fn set_fallback(&mut self, fallback: LibraryFallback) {
+        Rc::make_mut(self.sources.get_or_insert_default()).fallback = Some(fallback);
     }
 
     /// The library with this hash.
@@ -50,10 +71,12 @@ impl Libraries {
     }
 
     pub(crate) fn find(&self, hash: &Hash, meter: &mut impl Meter) -> Option<Cell> {
-        self.dictionaries().iter().find_map(|root| {
+        let sources = self.sources.as_ref()?;
+        let listed = sources.dictionaries.iter().find_map(|root| {
             let entry = Dict::new(Some(root.clone()), KEY_BITS).get(&Key::from_bytes(hash), meter).ok()??;
             entry.refs().first().filter(|library| library.hash() == hash).cloned()
-        })
+        });
+        listed.or_else(|| sources.fallback.as_ref()?(hash).filter(|library| library.hash() == hash))
     }
 }
 

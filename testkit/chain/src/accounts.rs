@@ -2,12 +2,13 @@
 
 use fift_vm::internal::{AccountInternals, Update};
 use fift_vm::transaction::{Account, StateInit, Status};
-use fift_vm::{Address, Builder, Cell};
+use fift_vm::{Address, Builder, Cell, Run};
 use sha2::{Digest, Sha256};
 
 use crate::{Chain, Error, Result, TON};
 
-pub(crate) const DEPLOYED_BALANCE: u128 = 100 * TON;
+/// The nanotons of an account that is made without a transaction.
+pub const DEPLOYED_BALANCE: u128 = 100 * TON;
 const TREASURY_BALANCE: u128 = 1_000_000 * TON;
 /// `RET`, so that every message is welcome, and then a mark that tells a treasury from any other contract.
 const TREASURY_CODE: &[u8] = b"\xdb\x30treasury";
@@ -77,6 +78,9 @@ impl Chain {
         }
         if account.status() == Status::Absent {
             self.accounts.remove_mut(&account.address());
+            if self.source.is_some() {
+                self.deleted.insert_mut(account.address());
+            }
         } else {
             self.accounts.insert_mut(account.address(), account);
         }
@@ -99,8 +103,23 @@ impl Chain {
         self.edit(address, |account| account.state.code = Some(code))
     }
 
+    /// From now on the account runs `code`, but keeps its own in its state and in `MYCODE`. So its storage fees stay
+    /// the same, and so do the addresses that it derives from its code.
+    pub fn override_code(&mut self, address: Address, code: Cell) {
+        self.overrides.insert_mut(address, code);
+    }
+
+    /// Completes a run of the account at `address` with what this chain does differently.
+    pub(crate) fn run_of(&self, address: Address, mut run: Run) -> Run {
+        run = self.in_dialect(run, &address);
+        if let Some(code) = self.overrides.get(&address) {
+            run.code = code.clone().into();
+        }
+        run
+    }
+
     fn require_active(&self, account: Address) -> Result<()> {
-        match self.status(account) {
+        match self.look_up(account)?.status() {
             Status::Active => Ok(()),
             status => Err(Error::NoCode { account, status }),
         }
@@ -108,7 +127,7 @@ impl Chain {
 
     /// Changes an account. One that does not exist is created uninitialized.
     pub(crate) fn edit(&mut self, address: Address, change: impl FnOnce(&mut Update)) -> Result<()> {
-        let account = self.account_or_absent(address);
+        let account = self.look_up(address)?;
         let mut update = account.update();
         if update.status == Status::Absent {
             update.status = Status::Uninit;
@@ -117,10 +136,6 @@ impl Chain {
         change(&mut update);
         self.put_account(account.updated(update, &self.config)?);
         Ok(())
-    }
-
-    pub(crate) fn account_or_absent(&self, address: Address) -> Account {
-        self.account(address).cloned().unwrap_or_else(|| Account::absent(address))
     }
 
     pub(crate) fn is_treasury(&self, address: Address) -> bool {

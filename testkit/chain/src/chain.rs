@@ -6,13 +6,14 @@ use std::rc::Rc;
 
 use fift_vm::transaction::{Account, Block, Config};
 use fift_vm::{Address, Cell, Engine, Hash};
-use rpds::RedBlackTreeMap;
+use rpds::{RedBlackTreeMap, RedBlackTreeSet};
 
 use crate::Cascade;
 use crate::cascade::History;
 use crate::everscale::InitialCodes;
 use crate::flight::Flight;
 use crate::labels::AccountNames;
+use crate::source::Source;
 
 /// 15 January 2027, when the built-in storage prices are all in force.
 const START_TIME: u32 = 1_800_000_000;
@@ -37,6 +38,12 @@ pub struct Chain {
     /// Where new treasuries and contracts go.
     pub(crate) workchain: i32,
     pub(crate) accounts: RedBlackTreeMap<Address, Account>,
+    /// Has the accounts that the chain has not written.
+    pub(crate) source: Option<Rc<dyn Source>>,
+    /// The accounts that are gone, whatever the source says.
+    pub(crate) deleted: RedBlackTreeSet<Address>,
+    /// What accounts run in place of their own code.
+    pub(crate) overrides: RedBlackTreeMap<Address, Cell>,
     pub(crate) names: AccountNames,
     /// Kept only under the Everscale dialect.
     pub(crate) initial_codes: Option<InitialCodes>,
@@ -66,6 +73,9 @@ impl Chain {
             block,
             workchain: 0,
             accounts: RedBlackTreeMap::new(),
+            source: None,
+            deleted: RedBlackTreeSet::new(),
+            overrides: RedBlackTreeMap::new(),
             names: AccountNames::default(),
             initial_codes: None,
             flight: Rc::default(),

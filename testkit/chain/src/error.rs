@@ -60,6 +60,9 @@ pub enum Error {
         /// Whom the next message is for.
         next: Address,
     },
+    /// The state that the chain lies over cannot be read.
+    #[error("{0}")]
+    Source(String),
     /// The account is not active, or has no code.
     #[error("{account} has no code: its status is {status:?}")]
     #[non_exhaustive]

@@ -100,9 +100,10 @@ impl Chain {
 
     /// A run of an account's code on its data, with an empty stack.
     pub(crate) fn get_method_run(&self, account: Address) -> Result<Run> {
-        match self.account(account).and_then(|found| found.get_method_run(&self.config, &self.block)) {
-            Some(run) => Ok(self.in_dialect(run, &account)),
-            None => Err(Error::NoCode { account, status: self.status(account) }),
+        let found = self.look_up(account)?;
+        match found.get_method_run(&self.config, &self.block) {
+            Some(run) => Ok(self.run_of(account, run)),
+            None => Err(Error::NoCode { account, status: found.status() }),
         }
     }
 

@@ -6,15 +6,16 @@
 use std::rc::Rc;
 
 use fift_vm::internal::expose;
-use fift_vm::transaction::{Account, Block, Header};
-use fift_vm::{Address, Code, Run};
+use fift_vm::transaction::{Account, Block, Header, Input};
+use fift_vm::{Address, Cell, Code, Run};
 
-pub use crate::accounts::is_treasury_code;
+pub use crate::accounts::{DEPLOYED_BALANCE, is_treasury_code};
 pub use crate::cascade::Mismatch;
 pub use crate::flight::Envelope;
 pub use crate::labels::{Labels, short_address, ton};
 pub use crate::machine::{Machine, PastRun};
 pub use crate::pattern::Condition;
+pub use crate::source::Source;
 use crate::{Cascade, Chain, Delivery, Pattern, Result, Sender};
 
 expose!(ChainInternals for Chain {
@@ -22,7 +23,9 @@ expose!(ChainInternals for Chain {
     fn tick_or_tock_on(self: &mut Self, machine: &mut dyn Machine, account: Address, sender: Sender) -> Result<Rc<Delivery>>;
     fn get_method_run(self: &Self, account: Address) -> Result<Run>;
     fn bare_run(self: &Self, code: Code) -> Run;
-    fn account_or_absent(self: &Self, address: Address) -> Account;
+    fn replay_on(self: &mut Self, machine: &mut dyn Machine, before: Account, input: Input<'_>, lt: u64) -> Result<Rc<Delivery>>;
+    fn set_source(self: &mut Self, source: Rc<dyn Source>, latest_lt: u64);
+    fn look_up(self: &Self, address: Address) -> Result<Account>;
     fn is_treasury(self: &Self, address: Address) -> bool;
     fn use_everscale_dialect(self: &mut Self);
 });
@@ -50,7 +53,17 @@ pub fn block(chain: &Chain) -> &Block {
     &chain.block
 }
 
-/// Every account that is not absent, by address.
+/// Where new treasuries and contracts go.
+pub fn workchain(chain: &Chain) -> i32 {
+    chain.workchain
+}
+
+/// What the account at `address` runs in place of its own code.
+pub fn code_override(chain: &Chain, address: Address) -> Option<&Cell> {
+    chain.overrides.get(&address)
+}
+
+/// Every account that the chain has written and that is not absent, by address.
 pub fn accounts(chain: &Chain) -> impl Iterator<Item = &Account> {
     chain.accounts.values()
 }

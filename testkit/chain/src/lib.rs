@@ -63,6 +63,7 @@ mod labels;
 mod machine;
 mod pattern;
 mod sending;
+mod source;
 
 pub use cascade::Cascade;
 pub use chain::Chain;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fift_vm::internal::MessageInternals;
-use fift_vm::transaction::{self, Block, Input, Message, MessageKind};
+use fift_vm::transaction::{self, Account, Block, Input, Message, MessageKind};
 use fift_vm::{Address, Cell};
 
 use crate::flight::Envelope;
@@ -31,10 +31,9 @@ impl Chain {
 
     /// Puts a message in flight exactly as it is written. Nobody pays for it.
     pub fn post_raw(&mut self, cell: Cell) -> Result<()> {
-        let message = Message::parse(&cell).map_err(|_| invalid_message("it is not a well-formed message"))?;
-        let (sender, receiver) = ends_of(&message)?;
+        let envelope = addressed(cell)?;
         self.begin();
-        self.enqueue(Envelope { sender, receiver, message, cell, parent: None });
+        self.enqueue(envelope);
         Ok(())
     }
 
@@ -56,7 +55,7 @@ impl Chain {
     }
 
     /// With nothing in flight, what a test starts is a new cascade, in a new block.
-    fn begin(&mut self) {
+    pub(crate) fn begin(&mut self) {
         if self.in_flight() == 0 {
             self.block.lt = (self.latest_lt / Block::LT_STEP + 1).saturating_mul(Block::LT_STEP);
             self.latest_lt = self.block.lt;
@@ -123,7 +122,8 @@ impl Chain {
             return Err(Error::NotInFlight { choice, deliverable: self.deliverable() });
         };
         let sender = envelope.sender.map_or(Sender::External, Sender::Account);
-        self.transact(machine, sender, envelope.receiver, Some(envelope))
+        let before = self.receiving(envelope.receiver)?;
+        self.transact(machine, sender, before, Some(envelope))
     }
 
     /// Makes the one transaction that `sender`, a tick or a tock, causes.
@@ -134,30 +134,59 @@ impl Chain {
         sender: Sender,
     ) -> Result<Rc<Delivery>> {
         self.begin();
-        self.transact(machine, sender, account, None)
+        let before = self.receiving(account)?;
+        self.transact(machine, sender, before, None)
+    }
+
+    /// Makes one transaction of `before` at exactly the logical time `lt`, as a block has recorded one.
+    pub(crate) fn replay_on(
+        &mut self,
+        machine: &mut dyn Machine,
+        before: Account,
+        input: Input<'_>,
+        lt: u64,
+    ) -> Result<Rc<Delivery>> {
+        let (sender, envelope) = match input {
+            Input::Message(cell) => {
+                let envelope = addressed(cell.clone())?;
+                (envelope.sender.map_or(Sender::External, Sender::Account), Some(Rc::new(envelope)))
+            }
+            Input::Tock => (Sender::Tock, None),
+            _ => (Sender::Tick, None),
+        };
+        self.begin();
+        self.block.lt = lt;
+        self.latest_lt = self.latest_lt.max(lt);
+        self.transact(machine, sender, before, envelope)
+    }
+
+    /// The account as a transaction finds it. A test may turn the clock back, which the network never does.
+    fn receiving(&mut self, address: Address) -> Result<Account> {
+        let now = self.block.now;
+        let account = self.look_up(address)?;
+        if account.last_paid() <= now {
+            return Ok(account);
+        }
+        self.edit(address, |account| account.last_paid = now)?;
+        self.look_up(address)
     }
 
     fn transact(
         &mut self,
         machine: &mut dyn Machine,
         sender: Sender,
-        receiver: Address,
+        before: Account,
         envelope: Option<Rc<Envelope>>,
     ) -> Result<Rc<Delivery>> {
-        let now = self.block.now;
-        // A test may turn the clock back, which the network never does.
-        if self.account(receiver).is_some_and(|account| account.last_paid() > now) {
-            self.edit(receiver, |account| account.last_paid = now)?;
-        }
+        let receiver = before.address();
         let input = match (&envelope, sender) {
             (Some(envelope), _) => Input::Message(&envelope.cell),
             (None, Sender::Tock) => Input::Tock,
             (None, _) => Input::Tick,
         };
-        let before = self.account_or_absent(receiver);
         let mut past_run = None;
         let executed = transaction::execute(&self.config, &self.block, &before, input, &mut |run| {
-            let outcome = machine.run(self.in_dialect(run, &receiver));
+            let outcome = machine.run(self.run_of(receiver, run));
             past_run = machine.take_past_run();
             outcome
         });
@@ -195,6 +224,13 @@ impl Chain {
         }
         Ok(())
     }
+}
+
+/// A message that a test sends exactly as it is written.
+fn addressed(cell: Cell) -> Result<Envelope> {
+    let message = Message::parse(&cell).map_err(|_| invalid_message("it is not a well-formed message"))?;
+    let (sender, receiver) = ends_of(&message)?;
+    Ok(Envelope { sender, receiver, message, cell, parent: None })
 }
 
 /// The sender, unless it is outside the chain, and the receiver.

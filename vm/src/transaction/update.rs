@@ -20,9 +20,12 @@ pub struct Update {
     /// The Unix time up to which its storage is paid.
     pub last_paid: u32,
     pub(super) written_address: Slice,
-    pub(super) frozen_hash: Option<Hash>,
-    pub(super) debt: u128,
-    pub(super) next_lt: u64,
+    /// The hash of its state, kept only if it is frozen.
+    pub frozen_hash: Option<Hash>,
+    /// Unpaid storage fees.
+    pub debt: u128,
+    /// The least logical time of its next transaction.
+    pub next_lt: u64,
     /// Whatever counting of the state has been done already.
     pub(super) census: Option<Census>,
 }

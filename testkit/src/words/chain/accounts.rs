@@ -58,7 +58,7 @@ pub(super) const WORDS: &[TestWord] = &[
 ];
 
 fn pop_account(fift: &mut Interpreter, session: &Session) -> Result<Account> {
-    Ok(session.state.chain.account_or_absent(pop_contract(fift)?))
+    session.state.chain.look_up(pop_contract(fift)?).map_err(failed)
 }
 
 fn look(fift: &mut Interpreter, session: &Session, read: impl FnOnce(&Account) -> Value) -> Result<()> {
