@@ -39,6 +39,8 @@ pub mod text {
 
 fift_vm::internal::expose!(InterpreterInternals for Interpreter {
     fn search_last(self: &mut Self, name: &str) -> Result<()>;
+    fn define_spare(self: &mut Self, define: impl FnOnce(&mut Interpreter));
+    fn make_regular(self: &mut Self, name: &str);
     fn constant_holding(self: &Self, value: &Value) -> Option<String>;
     fn defer_errors_in_blocks(self: &mut Self);
     fn deferred_errors(self: &mut Self, brace: Option<Position>) -> Vec<Error>;

@@ -83,7 +83,7 @@ pub(crate) fn help(f: &mut Interpreter) -> Result<()> {
 }
 
 fn explain(f: &Interpreter, name: &str) -> Option<String> {
-    let op = f.find_any(name.as_bytes())?.op;
+    let op = f.require_word(name.as_bytes()).ok()?.op;
     let in_a_library =
         || fift_lib::LIBRARIES.iter().flat_map(|(_, text)| comments(text)).find(|word| word.name == name);
     Some(match describe(&op).filter(|word| !word.help.is_empty()).or_else(in_a_library) {

@@ -19,15 +19,17 @@ pub(crate) struct Namespaces {
     pub main: Variable,
     /// Set only by an embedding program.
     last_resort: Option<Variable>,
+    /// An embedding program's words that only serve where nothing else does: see `define_spare`.
+    spare: Option<Variable>,
 }
 
 impl Namespaces {
     pub fn new(main: Variable) -> Self {
-        Self { context: main.clone(), current: main.clone(), main, last_resort: None }
+        Self { context: main.clone(), current: main.clone(), main, last_resort: None, spare: None }
     }
 
     fn search_order(&self) -> impl Iterator<Item = &Variable> {
-        let Self { context, current, main, last_resort } = self;
+        let Self { context, current, main, last_resort, .. } = self;
         let current_is_new = !current.is(context);
         let main_is_new = !main.is(context) && !main.is(current);
         [Some(context), current_is_new.then_some(current), main_is_new.then_some(main), last_resort.as_ref()]
@@ -82,6 +84,24 @@ impl Interpreter {
         Ok(())
     }
 
+    /// Makes the words that `define` defines spare ones. They run, compile and have help like any other, but a program
+    /// that asks whether a name is taken, as `def?`, `library` and `DECLPROC` do, is told that it is free. So adding one
+    /// changes nothing for a program that was written before it.
+    pub(crate) fn define_spare(&mut self, define: impl FnOnce(&mut Self)) {
+        let spare = self.namespaces.spare.clone().unwrap_or_else(|| self.new_variable(Value::NULL));
+        let current = std::mem::replace(&mut self.namespaces.current, spare.clone());
+        define(self);
+        self.namespaces.current = current;
+        self.namespaces.spare = Some(spare);
+    }
+
+    /// Puts a spare word into the current namespace.
+    pub(crate) fn make_regular(&mut self, name: &str) {
+        if let Some(entry) = self.find_spare(name.as_bytes()) {
+            self.define_op(name, entry.op);
+        }
+    }
+
     /// Removes a word from the current namespace. Returns whether it was there.
     pub fn undefine(&mut self, name: impl AsRef<[u8]>) -> bool {
         let name = name.as_ref();
@@ -127,7 +147,8 @@ impl Interpreter {
         let names_in = |list: &Wordlist| -> Option<Vec<String>> {
             Some(list.iter().map(|(name, ..)| String::from_utf8_lossy(name).into_owned()).collect())
         };
-        let lists = self.namespaces.search_order().filter_map(|namespace| with_words(namespace, names_in));
+        let namespaces = self.namespaces.search_order().chain(&self.namespaces.spare);
+        let lists = namespaces.filter_map(|namespace| with_words(namespace, names_in));
         let mut names: Vec<String> = lists.flatten().collect();
         names.sort_unstable();
         names.dedup();
@@ -172,13 +193,18 @@ impl Interpreter {
     }
 
     pub(crate) fn require_word(&self, name: &[u8]) -> Result<Entry> {
-        self.find_any(name).ok_or_else(|| self.unknown_word(name))
+        self.find_any(name).or_else(|| self.find_spare(name)).ok_or_else(|| self.unknown_word(name))
     }
 
-    /// The longest prefix word that `token` starts with, and its length.
+    fn find_spare(&self, name: &[u8]) -> Option<Entry> {
+        with_words(self.namespaces.spare.as_ref()?, |list| list.get(name, false))
+    }
+
+    /// The longest prefix word that `token` starts with, or else the spare word that it is; and the length of that.
     pub(crate) fn find_prefix_of(&self, token: &[u8]) -> Option<(usize, Entry)> {
         let longest = |list: &Wordlist| list.longest_prefix(token).map(|(length, entry)| (length, entry.clone()));
         let found = self.namespaces.search_order().filter_map(|namespace| with_words(namespace, longest));
-        found.reduce(|best, next| if next.0 > best.0 { next } else { best })
+        let longest = found.reduce(|best, next| if next.0 > best.0 { next } else { best });
+        longest.or_else(|| Some((token.len(), self.find_spare(token)?)))
     }
 }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use fift_lang::internal::InterpreterInternals;
 use fift_lang::{ErrorKind, Interpreter};
 use fift_vm::Engine;
 
@@ -58,6 +59,18 @@ fn a_native_word_knows_its_place_and_can_call_blocks() {
     assert_eq!(output_in(&mut fift, "here .\n{ here .\n  here . }\ntwice here ."), "1 2 3 2 3 4 ");
     let endless = fift.run_source("test.fif", "recursive f { ' f twice } swap ! f").unwrap_err();
     assert_eq!(endless.kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn a_spare_word_runs_and_leaves_its_name_free() {
+    let mut fift = Interpreter::new();
+    fift.define_spare(|fift| {
+        ["seven", "eight"].into_iter().zip(7..).for_each(|(name, n)| fift.define_constant(name, n))
+    });
+    fift.make_regular("eight");
+    assert_eq!(output_in(&mut fift, "seven . { seven } execute . ' seven execute ."), "7 7 7 ");
+    assert_eq!(output_in(&mut fift, "def? seven . \"seven\" find . def? eight ."), "0 0 -1 ");
+    assert_eq!(output_in(&mut fift, "library seven 1 . seven depth ."), "1 0 ");
 }
 
 #[test]

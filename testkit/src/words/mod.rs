@@ -4,6 +4,7 @@ mod chain;
 mod compare;
 mod declare;
 mod expect;
+mod first_release;
 mod orders;
 mod property;
 mod run;
@@ -12,12 +13,18 @@ mod trials;
 
 use std::rc::Rc;
 
+use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Interpreter, Result};
 
 use crate::words::session::{Session, Shared};
 
 /// Adds every test word to an interpreter.
 pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
+    fift.define_spare(|fift| define_topics(fift, session));
+    first_release::NAMES.split_whitespace().for_each(|name| fift.make_regular(name));
+}
+
+fn define_topics(fift: &mut Interpreter, session: &Shared) {
     for words in [declare::WORDS, run::WORDS, expect::WORDS] {
         define_all(fift, session, words);
     }
