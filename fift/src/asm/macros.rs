@@ -76,7 +76,11 @@ fn add_builder(fift: &mut Interpreter) -> Result<()> {
 /// Unlike `INLINE`, this carries over no debug marks.
 fn add(fift: &mut Interpreter, instructions: Builder) -> Result<()> {
     let piece = Piece::recall(fift, instructions);
-    write(fift, |code| code.append(&piece.code).map(|()| code.adopt_places(&piece)))
+    write(fift, |code| {
+        code.append(&piece.code)?;
+        code.adopt_places(&piece);
+        Ok(())
+    })
 }
 
 /// Pops `N` integers, and gives them in the order that they were pushed.

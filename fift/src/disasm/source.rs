@@ -74,7 +74,7 @@ pub(super) enum Role {
 }
 
 /// One instruction, with the builder as it must be after it.
-struct Step {
+struct Rewritten {
     decoded: Decoded,
     bits: Slice,
     after: Builder,
@@ -186,8 +186,8 @@ impl Printer {
 
     /// Writes the code of one cell. Returns the cell that it goes on in, if that is to be written next.
     fn code(&mut self, code: &Slice, mut before: Builder) -> Option<Cell> {
-        let steps = self.steps(code, &before);
-        let mut pending = &steps[..];
+        let items = self.rewrite(code, &before);
+        let mut pending = &items[..];
         while let [first, ..] = pending {
             let count = self.structure(&before, pending).unwrap_or_else(|| {
                 self.instruction(&before, first);
@@ -197,7 +197,7 @@ impl Printer {
             pending = &pending[count..];
         }
 
-        let rest = steps.last().map_or(code, |step| &step.rest);
+        let rest = items.last().map_or(code, |item| &item.rest);
         let mut role = Role::Code;
         match rest.refs() {
             _ if rest.bit_len() > 0 => {
@@ -214,34 +214,34 @@ impl Printer {
         None
     }
 
-    fn steps(&self, code: &Slice, start: &Builder) -> Vec<Step> {
+    fn rewrite(&self, code: &Slice, start: &Builder) -> Vec<Rewritten> {
         let (mut rest, mut after) = (code.clone(), start.clone());
         let next = || {
             let decoded = isa::decode(&rest, self.dialect).ok()?;
             let bits = rest.load_slice(decoded.bits, decoded.refs).ok()?;
             after.store_slice(&bits).ok()?;
-            Some(Step { decoded, bits, after: after.clone(), rest: rest.clone() })
+            Some(Rewritten { decoded, bits, after: after.clone(), rest: rest.clone() })
         };
         std::iter::from_fn(next).collect()
     }
 
     /// Writes the first instructions as a structured word if one gives them. Returns how many they are.
-    fn structure(&mut self, before: &Builder, steps: &[Step]) -> Option<usize> {
-        let pushes = |step: &&Step| matches!(step.decoded.instruction.mnemonic, "PUSHCONT" | "PUSHREFCONT");
-        let pushed = steps.iter().take_while(pushes).count();
-        let last = steps.get(pushed).map(|step| step.decoded.instruction.mnemonic);
+    fn structure(&mut self, before: &Builder, items: &[Rewritten]) -> Option<usize> {
+        let pushes = |item: &&Rewritten| matches!(item.decoded.instruction.mnemonic, "PUSHCONT" | "PUSHREFCONT");
+        let pushed = items.iter().take_while(pushes).count();
+        let last = items.get(pushed).map(|item| item.decoded.instruction.mnemonic);
         let known = STRUCTURES.iter().find(|known| known.pushed == pushed && Some(known.instruction) == last);
         if let Some(known) = known
-            && self.enclose(before, &steps[..=pushed], known)
+            && self.enclose(before, &items[..=pushed], known)
         {
             return Some(pushed + 1);
         }
         let alone = Structure { opener: "CONT", chooser: Some("PUSHCONT"), ..plain(1, "", "") };
-        (pushed > 0 && self.enclose(before, &steps[..1], &alone)).then_some(1)
+        (pushed > 0 && self.enclose(before, &items[..1], &alone)).then_some(1)
     }
 
-    fn enclose(&mut self, before: &Builder, steps: &[Step], structure: &Structure) -> bool {
-        let mut bodies: Vec<Slice> = steps.iter().flat_map(|step| blocks(&step.decoded)).collect();
+    fn enclose(&mut self, before: &Builder, items: &[Rewritten], structure: &Structure) -> bool {
+        let mut bodies: Vec<Slice> = items.iter().flat_map(|item| blocks(&item.decoded)).collect();
         if structure.instruction == "IFREFELSE" {
             bodies.reverse();
         }
@@ -250,9 +250,9 @@ impl Printer {
             Some(chooser) => vec![(values.collect(), chooser)],
             None => values.map(|body| (vec![body], "PUSHCONT")).chain([(Vec::new(), structure.instruction)]).collect(),
         };
-        let referenced = || steps.iter().flat_map(|step| &step.decoded.arguments).filter_map(as_cell);
+        let referenced = || items.iter().flat_map(|item| &item.decoded.arguments).filter_map(as_cell);
         let is_free = |cell: &Cell| self.depth < MAX_NESTING && !cell.is_exotic() && !self.taken.contains(cell);
-        if !referenced().all(is_free) || !self.oracle.confirms(before, calls, &steps[steps.len() - 1].after) {
+        if !referenced().all(is_free) || !self.oracle.confirms(before, calls, &items[items.len() - 1].after) {
             return false;
         }
         self.taken.extend(referenced().cloned());
@@ -264,8 +264,8 @@ impl Printer {
         true
     }
 
-    fn instruction(&mut self, before: &Builder, step: &Step) {
-        let Decoded { instruction, arguments, .. } = &step.decoded;
+    fn instruction(&mut self, before: &Builder, item: &Rewritten) {
+        let Decoded { instruction, arguments, .. } = &item.decoded;
         let mut operands: Vec<_> = instruction.operands.iter().zip(arguments).collect();
         let name = match instruction.mnemonic {
             "PUSHCTR" => "PUSH",
@@ -277,13 +277,13 @@ impl Printer {
             mnemonic => mnemonic,
         };
         let values = operands.iter().map(|&(operand, argument)| value_of(operand, argument)).collect::<Option<_>>();
-        if values.is_some_and(|values| self.oracle.confirms(before, vec![(values, name)], &step.after)) {
-            operands.into_iter().for_each(|(operand, argument)| self.operand(step, operand, argument));
+        if values.is_some_and(|values| self.oracle.confirms(before, vec![(values, name)], &item.after)) {
+            operands.into_iter().for_each(|(operand, argument)| self.operand(item, operand, argument));
             return self.line(name);
         }
 
-        let mut head = step.bits.clone();
-        let inline_code = blocks(&step.decoded).find(|code| code.cell().ptr_eq(head.cell()));
+        let mut head = item.bits.clone();
+        let inline_code = blocks(&item.decoded).find(|code| code.cell().ptr_eq(head.cell()));
         if let Some(code) = &inline_code {
             _ = head.truncate(head.bit_len() - code.bit_len(), 0);
         }
@@ -293,7 +293,7 @@ impl Printer {
             self.word("}> b+");
         } else if matches!(operands[..], [(Operand::Ref(_), _), ..]) {
             for (operand, argument) in operands.into_iter().filter(|(_, argument)| as_cell(argument).is_some()) {
-                self.operand(step, operand, argument);
+                self.operand(item, operand, argument);
                 self.word("ref,");
             }
         } else {
@@ -302,11 +302,11 @@ impl Printer {
                 self.word("ref,");
             }
         }
-        self.line(&format!(" // {}", step.decoded));
+        self.line(&format!(" // {}", item.decoded));
     }
 
-    fn operand(&mut self, step: &Step, operand: &Operand, argument: &Argument) {
-        let is_call = matches!(step.decoded.instruction.mnemonic, "CALLDICT" | "JMPDICT" | "PREPAREDICT");
+    fn operand(&mut self, item: &Rewritten, operand: &Operand, argument: &Argument) {
+        let is_call = matches!(item.decoded.instruction.mnemonic, "CALLDICT" | "JMPDICT" | "PREPAREDICT");
         let word = match (operand, argument) {
             (Operand::Stack(_), Argument::Number(index)) => stack_name((*index).into()),
             (Operand::Control(_), Argument::Number(index)) => format!("c{index}"),
@@ -314,7 +314,7 @@ impl Printer {
             (_, Argument::Number(number)) => number.to_string(),
             (_, Argument::Int(int)) => int.to_string(),
             (Operand::Ref(Content::Code), Argument::Cell(cell)) => return self.cell(cell, Role::Code),
-            (_, Argument::Cell(cell)) => match self.open_methods(step) {
+            (_, Argument::Cell(cell)) => match self.open_methods(item) {
                 Some(methods) => return self.dictionary(&methods),
                 None => return self.cell(cell, Role::Data),
             },
@@ -334,9 +334,9 @@ impl Printer {
         self.word(&word);
     }
 
-    fn open_methods(&mut self, step: &Step) -> Option<Methods> {
+    fn open_methods(&mut self, item: &Rewritten) -> Option<Methods> {
         let allowed = self.entries < MAX_ENTRIES && self.depth < MAX_NESTING;
-        let methods = allowed.then(|| Methods::pushed_by(&step.decoded, &step.rest))??;
+        let methods = allowed.then(|| Methods::pushed_by(&item.decoded, &item.rest))??;
         self.entries += methods.entries.len();
         (methods.key_bits < Int::BITS && rebuilds(&methods, methods.entries.iter().rev())).then_some(methods)
     }

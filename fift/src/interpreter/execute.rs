@@ -125,7 +125,8 @@ impl Interpreter {
                 }
             }
         };
-        done.map(|()| None).map_err(|error| error.blame(op))
+        done.map_err(|error| error.blame(op))?;
+        Ok(None)
     }
 }
 

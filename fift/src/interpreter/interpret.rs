@@ -124,7 +124,11 @@ impl Interpreter {
     }
 
     pub(super) fn finish_word(&mut self) -> Result<Option<Block>> {
-        if self.mode > 0 { self.compile_result().map(|()| None) } else { self.execute_result() }
+        if self.mode > 0 {
+            self.compile_result()?;
+            return Ok(None);
+        }
+        self.execute_result()
     }
 
     /// `x1 … xn n e -- x1 … xn`, returning `e`.

@@ -5,7 +5,7 @@ mod plan;
 use fift_vm::Value;
 
 use crate::{Block, Error, Interpreter, Result, Word, number, value};
-use plan::Step;
+use plan::StackWord;
 
 /// `)` and `"` are tokens by themselves, and `-` starts one.
 const DELIMITERS: &[u8] = b")\"  -";
@@ -83,7 +83,7 @@ impl Picture {
         }
     }
 
-    fn steps(&self) -> Result<Vec<Step>> {
+    fn words(&self) -> Result<Vec<StackWord>> {
         if self.inputs.max(self.outputs.len()) > MAX_VALUES {
             return Err(format!("a stack picture has at most {MAX_VALUES} values on each side").into());
         }
@@ -91,29 +91,29 @@ impl Picture {
     }
 
     fn into_block(self) -> Result<Block> {
-        let steps = self.steps()?;
+        let words = self.words()?;
         Ok(Block::from_fn(move |fift| {
             let literal = |number: usize| self.literals[number - self.inputs].clone();
-            let done = steps.iter().try_for_each(|step| step.apply(fift.stack_mut(), &literal));
+            let done = words.iter().try_for_each(|word| word.apply(fift.stack_mut(), &literal));
             done.ok_or_else(|| Error::new(format!("stack underflow: the picture has {} inputs", self.inputs)))
         }))
     }
 
     fn to_source(&self) -> Result<String> {
-        let word = |step: Step| match step {
-            Step::Push(0) => "dup".to_owned(),
-            Step::Push(1) => "over".to_owned(),
-            Step::Push(depth) => format!("push({depth})"),
-            Step::Pop(0) => "drop".to_owned(),
-            Step::Pop(1) => "nip".to_owned(),
-            Step::Pop(depth) => format!("pop({depth})"),
-            Step::Exchange(0, 1) => "swap".to_owned(),
-            Step::Exchange(0, depth) => format!("xchg0({depth})"),
-            Step::Exchange(upper, lower) => format!("xchg({upper},{lower})"),
-            Step::Literal(number) => value::dump(&self.literals[number - self.inputs]),
-            Step::Pair(name, _) => name.to_owned(),
+        let name_of = |word: StackWord| match word {
+            StackWord::Push(0) => "dup".to_owned(),
+            StackWord::Push(1) => "over".to_owned(),
+            StackWord::Push(depth) => format!("push({depth})"),
+            StackWord::Pop(0) => "drop".to_owned(),
+            StackWord::Pop(1) => "nip".to_owned(),
+            StackWord::Pop(depth) => format!("pop({depth})"),
+            StackWord::Exchange(0, 1) => "swap".to_owned(),
+            StackWord::Exchange(0, depth) => format!("xchg0({depth})"),
+            StackWord::Exchange(upper, lower) => format!("xchg({upper},{lower})"),
+            StackWord::Literal(number) => value::dump(&self.literals[number - self.inputs]),
+            StackWord::Pair(name, _) => name.to_owned(),
         };
-        Ok(self.steps()?.into_iter().map(word).collect::<Vec<_>>().join(" "))
+        Ok(self.words()?.into_iter().map(name_of).collect::<Vec<_>>().join(" "))
     }
 }
 

@@ -64,7 +64,8 @@ fn hash_int(int: &Int) -> u64 {
     let (mut hash, mut rest) = (INT_SEED, int.clone());
     while !rest.is_nan() && !rest.to_i64().is_some_and(|small| ONE_DIGIT.contains(&small)) {
         let (quotient, digit) = Dividend::from(&rest).divide_by_power_of_two(INT_DIGIT_BITS, Rounding::Nearest);
-        (hash, rest) = (mix(hash, &digit), quotient);
+        hash = mix(hash, &digit);
+        rest = quotient;
     }
     mix(hash, &rest).wrapping_mul(INT_FINISH)
 }

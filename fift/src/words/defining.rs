@@ -210,5 +210,9 @@ fn pop_named(f: &mut Interpreter) -> Result<Block> {
 
 fn once(f: &mut Interpreter, definition: Block) -> Result<Option<Block>> {
     let name = f.scan_word();
-    if f.is_defined(&name) { Ok(f.skip_to_end()) } else { define(f, name, definition).map(|()| None) }
+    if f.is_defined(&name) {
+        return Ok(f.skip_to_end());
+    }
+    define(f, name, definition)?;
+    Ok(None)
 }

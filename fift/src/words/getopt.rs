@@ -164,7 +164,7 @@ struct Parser {
     used: usize,
 }
 
-enum Step {
+enum Scanned {
     Run(Value),
     Done,
     Bad,
@@ -173,23 +173,23 @@ enum Step {
 fn parse(f: &mut Interpreter, finish: fn(&mut Interpreter, Option<usize>) -> Result<()>) -> Result<Option<Block>> {
     let mut parser = Parser { options: list_items(f.pop()?)?, ..Parser::default() };
     f.tracked::<State>().last_options.clone_from(&parser.options);
-    f.iterate(move |f| match parser.step(f)? {
-        Step::Run(action) => value::as_block(&action).map(Some).ok_or_else(|| mismatch("a block", &action)),
-        Step::Done => finish(f, None).map(|()| None),
-        Step::Bad => finish(f, Some(parser.number)).map(|()| None),
+    f.iterate(move |f| match parser.scan(f)? {
+        Scanned::Run(action) => value::as_block(&action).map(Some).ok_or_else(|| mismatch("a block", &action)),
+        Scanned::Done => finish(f, None).map(|()| None),
+        Scanned::Bad => finish(f, Some(parser.number)).map(|()| None),
     })
 }
 
 impl Parser {
-    fn step(&mut self, f: &mut Interpreter) -> Result<Step> {
+    fn scan(&mut self, f: &mut Interpreter) -> Result<Scanned> {
         if !self.letters.is_empty() {
             return self.short_option(f);
         }
         remove_arguments(f, self.number, std::mem::take(&mut self.used))?;
-        let Some(text) = self.next_option(f)? else { return Ok(Step::Done) };
+        let Some(text) = self.next_option(f)? else { return Ok(Scanned::Done) };
         self.used = 1;
         match &text[..] {
-            b"--" => remove_arguments(f, self.number, 1).map(|()| Step::Done),
+            b"--" => remove_arguments(f, self.number, 1).map(|()| Scanned::Done),
             [b'-', b'-', ..] => self.long_option(f, &text),
             _ => {
                 self.letters = text[1..].to_vec();
@@ -216,21 +216,23 @@ impl Parser {
         Ok(found.transpose()?.map(|spec| (spec.action.clone(), spec.flags & VALUE_MASK)))
     }
 
-    fn long_option(&mut self, f: &mut Interpreter, text: &[u8]) -> Result<Step> {
+    fn long_option(&mut self, f: &mut Interpreter, text: &[u8]) -> Result<Scanned> {
         let mut parts = text.splitn(2, |&byte| byte == b'=');
         let (name, attached) = (parts.next(), parts.next());
         match self.find(|spec| Some(spec.long_name) == name)? {
-            Some((_, NO_VALUE)) if attached.is_some() => Ok(Step::Bad),
-            Some((action, kind)) => self.push_value(f, kind, attached.map(<[u8]>::to_vec)).map(|()| Step::Run(action)),
-            None => Ok(Step::Bad),
+            Some((_, NO_VALUE)) if attached.is_some() => Ok(Scanned::Bad),
+            Some((action, kind)) => {
+                self.push_value(f, kind, attached.map(<[u8]>::to_vec)).map(|()| Scanned::Run(action))
+            }
+            None => Ok(Scanned::Bad),
         }
     }
 
-    fn short_option(&mut self, f: &mut Interpreter) -> Result<Step> {
+    fn short_option(&mut self, f: &mut Interpreter) -> Result<Scanned> {
         let letter = self.letters.remove(0);
-        let Some((action, kind)) = self.find(|spec| spec.name == [letter])? else { return Ok(Step::Bad) };
+        let Some((action, kind)) = self.find(|spec| spec.name == [letter])? else { return Ok(Scanned::Bad) };
         let attached = (kind != NO_VALUE && !self.letters.is_empty()).then(|| std::mem::take(&mut self.letters));
-        self.push_value(f, kind, attached).map(|()| Step::Run(action))
+        self.push_value(f, kind, attached).map(|()| Scanned::Run(action))
     }
 
     fn push_value(&mut self, f: &mut Interpreter, kind: i64, attached: Option<Vec<u8>>) -> Result<()> {

@@ -216,7 +216,9 @@ fn map(f: &mut Interpreter) -> Result<Option<Block>> {
     let (body, mut list, mut count) = (f.pop_block()?, f.pop()?, 0);
     f.iterate(move |f| {
         let Some(item) = next_item(&mut list)? else {
-            return f.pop_many(count).map(|results| f.push(value::list(results))).map(|()| None);
+            let results = f.pop_many(count)?;
+            f.push(value::list(results));
+            return Ok(None);
         };
         count += 1;
         f.push(item);

@@ -149,7 +149,10 @@ impl<'m, M: Meter> Reader<'m, M> {
         let value = match self.slice.load_uint(tag::BITS)? {
             tag::NULL => Value::NULL,
             tag::SMALL_INT => self.slice.load_int(64, true)?.into(),
-            tag::INT if self.slice.peek_uint(8)? == NAN => self.slice.skip(8, 0).map(|()| Int::NAN)?.into(),
+            tag::INT if self.slice.peek_uint(8)? == NAN => {
+                self.slice.skip(8, 0)?;
+                Int::NAN.into()
+            }
             tag::INT if self.slice.load_uint(7)? == 0 => self.slice.load_int(Int::BITS, true)?.into(),
             tag::CELL => self.slice.load_ref()?.into(),
             tag::SLICE => self.cell_slice()?.into(),

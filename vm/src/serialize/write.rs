@@ -48,14 +48,38 @@ fn encode(value: &Value, parts: &[Encoded], meter: &mut impl Meter) -> Result<En
     let mut body = Builder::new();
     let tag = match value.view() {
         View::Null => tag::NULL,
-        View::Int(int) if int.is_nan() => body.store_uint(NAN, 8).map(|_| tag::INT)?,
-        View::Int(int) if int.fits(64, true) => body.store_int(int, 64, true).map(|_| tag::SMALL_INT)?,
-        View::Int(int) => body.store_uint(0, 7)?.store_int(int, Int::BITS, true).map(|_| tag::INT)?,
-        View::Cell(cell) => body.store_ref(cell.clone()).map(|_| tag::CELL)?,
-        View::Slice(slice) => store_slice(&mut body, slice).map(|()| tag::SLICE)?,
-        View::Builder(builder) => body.store_ref(meter.build(builder)?).map(|_| tag::BUILDER)?,
-        View::Tuple(_) => store_tuple(&mut body, parts, meter).map(|()| tag::TUPLE)?,
-        View::Continuation(inner) => store_continuation(&mut body, inner, parts, meter).map(|()| tag::CONTINUATION)?,
+        View::Int(int) if int.is_nan() => {
+            body.store_uint(NAN, 8)?;
+            tag::INT
+        }
+        View::Int(int) if int.fits(64, true) => {
+            body.store_int(int, 64, true)?;
+            tag::SMALL_INT
+        }
+        View::Int(int) => {
+            body.store_uint(0, 7)?.store_int(int, Int::BITS, true)?;
+            tag::INT
+        }
+        View::Cell(cell) => {
+            body.store_ref(cell.clone())?;
+            tag::CELL
+        }
+        View::Slice(slice) => {
+            store_slice(&mut body, slice)?;
+            tag::SLICE
+        }
+        View::Builder(builder) => {
+            body.store_ref(meter.build(builder)?)?;
+            tag::BUILDER
+        }
+        View::Tuple(_) => {
+            store_tuple(&mut body, parts, meter)?;
+            tag::TUPLE
+        }
+        View::Continuation(inner) => {
+            store_continuation(&mut body, inner, parts, meter)?;
+            tag::CONTINUATION
+        }
         View::Host(_) => return Err(Exception::TypeCheck),
     };
     Ok(Encoded { tag, body })

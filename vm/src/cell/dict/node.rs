@@ -20,6 +20,20 @@ pub(super) struct Node {
     repeated: Option<u64>,
 }
 
+/// The tag of a label that is written as its length and its bits.
+const LONG_TAG: u64 = 0b10;
+/// The tag of a label that is written as a repetition.
+const SAME_TAG: u64 = 0b11;
+const TAG_BITS: usize = 2;
+/// A label of no bits, in the short form.
+const EMPTY_LABEL: u64 = 0b00;
+
+/// A word full of the first bit of `word`.
+#[inline(always)]
+fn spread_first_bit(word: u64) -> u64 {
+    (word.cast_signed() >> 63).cast_unsigned()
+}
+
 /// The width of a label's length, where at most `room` key bits are left.
 #[inline(always)]
 fn length_width(room: usize) -> usize {
@@ -31,19 +45,28 @@ impl Node {
     #[inline(always)]
     pub fn load(cell: &Cell, room: usize, meter: &mut impl Meter) -> Result<Self, Exception> {
         let cell = meter.load(cell)?;
-        let (head, width) = (cell.words()[0], length_width(room));
+        let head = cell.words()[0];
+        let width = length_width(room);
+        // Two shifts, because the width may be zero.
         let length_at = |offset: usize| (head << offset >> 1 >> (63 - width)) as usize;
-        let (label_len, label_end, repeated) = match head >> 62 {
-            0b00 => (0, 2, None),
-            0b01 => {
-                let len = first_one(cell.bit_len(), |at| !bits::window(cell.words(), 1 + at));
-                (len, 2 + 2 * len, None)
+        let node = match head >> (64 - TAG_BITS) {
+            EMPTY_LABEL => Self { cell, label_len: 0, label_end: TAG_BITS, repeated: None },
+            LONG_TAG => {
+                let label_len = length_at(TAG_BITS);
+                Self { cell, label_len, label_end: TAG_BITS + width + label_len, repeated: None }
             }
-            0b10 => (length_at(2), 2 + width + length_at(2), None),
-            _ => (length_at(3), 3 + width, Some(((head << 2) as i64 >> 63) as u64)),
+            SAME_TAG => {
+                let repeated = Some(spread_first_bit(head << TAG_BITS));
+                Self { cell, label_len: length_at(TAG_BITS + 1), label_end: TAG_BITS + 1 + width, repeated }
+            }
+            _ => {
+                // A 0, as many ones as the label has bits, a 0, and the bits.
+                let label_len = first_one(cell.bit_len(), |at| !bits::window(cell.words(), 1 + at));
+                Self { cell, label_len, label_end: 2 + 2 * label_len, repeated: None }
+            }
         };
-        ensure(label_len <= room && label_end <= cell.bit_len(), Exception::CellUnderflow)?;
-        Ok(Self { cell, label_len, label_end, repeated })
+        ensure(node.label_len <= room && node.label_end <= node.cell.bit_len(), Exception::CellUnderflow)?;
+        Ok(node)
     }
 
     /// Loads a node of a dictionary with keys of one length, where all but the leaves are forks.
@@ -60,18 +83,24 @@ impl Node {
         self.cell.bit_len() == self.label_end + tag_bits && self.cell.refs().len() == 2
     }
 
+    /// The 64 bits of the label from `offset` on. Those past its end are arbitrary.
     #[inline(always)]
     fn label_window(&self, offset: usize) -> u64 {
-        self.repeated.unwrap_or_else(|| bits::window(self.cell.words(), self.label_end - self.label_len + offset))
+        if let Some(word) = self.repeated {
+            return word;
+        }
+        let label_start = self.label_end - self.label_len;
+        bits::window(self.cell.words(), label_start + offset)
     }
 
     /// How many bits of the label agree with those of `key` from `at` on.
     #[inline(always)]
     pub fn matched(&self, key: &Key, at: usize) -> usize {
-        match self.label_len.min(key.bit_len() - at) {
-            0 => 0,
-            limit => first_one(limit, |offset| self.label_window(offset) ^ key.window(at + offset)),
+        let compared = self.label_len.min(key.bit_len() - at);
+        if compared == 0 {
+            return 0;
         }
+        first_one(compared, |offset| self.label_window(offset) ^ key.window(at + offset))
     }
 
     #[inline(always)]
@@ -87,7 +116,10 @@ impl Node {
 
     /// The bit after the label, if there is one.
     pub fn tag(&self) -> Option<bool> {
-        (self.label_end < self.cell.bit_len()).then(|| bits::window(self.cell.words(), self.label_end) >> 63 != 0)
+        if self.label_end == self.cell.bit_len() {
+            return None;
+        }
+        Some(bits::window(self.cell.words(), self.label_end) >> 63 != 0)
     }
 
     /// All that follows the label.
@@ -109,7 +141,8 @@ impl Node {
         self.append_label_to(&mut path);
         let mut builder = Builder::new();
         store_label(&mut builder, &path, start..path.bit_len(), key_bits)?;
-        meter.build(builder.store_slice(&self.into_payload())?)
+        builder.store_slice(&self.into_payload())?;
+        meter.build(&builder)
     }
 }
 
@@ -121,19 +154,40 @@ pub(super) fn store_label(
     range: Range<usize>,
     key_bits: usize,
 ) -> Result<(), Exception> {
-    let (start, len) = (range.start, range.len());
-    if len == 0 {
-        return builder.store_uint(0, 2).map(drop);
+    let head = LabelHead::new(range.len(), key_bits - range.start, |at| key.window(range.start + at));
+    builder.store_uint(head.value, head.bits)?;
+    if head.is_followed {
+        builder.store_parts(key.words(), range.start, range.len(), &[])?;
     }
-    let width = length_width(key_bits - start);
-    let first = (key.window(start) as i64 >> 63) as u64;
-    if len > 1 && width < 2 * len - 1 && first_one(len, |at| key.window(start + at) ^ first) == len {
-        return builder.store_uint((0b110 | first & 1) << width | len as u64, 3 + width).map(drop);
+    Ok(())
+}
+
+/// The start of a label's shortest encoding.
+pub(super) struct LabelHead {
+    pub value: u64,
+    pub bits: usize,
+    /// Whether the label's own bits come after it.
+    pub is_followed: bool,
+}
+
+impl LabelHead {
+    /// For a label of `len` bits, of which `window` gives the word at each offset, where `room` key bits are left.
+    #[inline(always)]
+    pub fn new(len: usize, room: usize, window: impl Fn(usize) -> u64) -> Self {
+        if len == 0 {
+            return Self { value: EMPTY_LABEL, bits: TAG_BITS, is_followed: false };
+        }
+        let width = length_width(room);
+        let first = spread_first_bit(window(0));
+        let repetition_is_shorter = len > 1 && width < 2 * len - 1;
+        if repetition_is_shorter && first_one(len, |at| window(at) ^ first) == len {
+            let tag_and_bit = SAME_TAG << 1 | first & 1;
+            return Self { value: tag_and_bit << width | len as u64, bits: TAG_BITS + 1 + width, is_followed: false };
+        }
+        if width < len {
+            return Self { value: LONG_TAG << width | len as u64, bits: TAG_BITS + width, is_followed: true };
+        }
+        let ones = (1 << len) - 1;
+        Self { value: ones << 1, bits: len + 2, is_followed: true }
     }
-    if width < len {
-        builder.store_uint(0b10 << width | len as u64, 2 + width)?;
-    } else {
-        builder.store_uint((2 << len) - 2, len + 2)?;
-    }
-    builder.store_parts(key.words(), start, len, &[]).map(drop)
 }

@@ -91,7 +91,8 @@ impl Dict {
             if bit != onward {
                 beyond = Some((node.child(onward).clone(), end));
             }
-            (cell, at) = (node.child(bit).clone(), end + 1);
+            cell = node.child(bit).clone();
+            at = end + 1;
         }
         let Some((branch, fork_at)) = beyond else { return Ok(None) };
         let mut path = key.prefix(fork_at);
@@ -113,7 +114,8 @@ impl Dict {
             if fork == self.key_bits {
                 return Ok(key.clone());
             }
-            (*at, *cell) = (fork + 1, node.child(key.bit(fork)).clone());
+            *at = fork + 1;
+            *cell = node.child(key.bit(fork)).clone();
         }
         let mut end = key.prefix(branches[0].0);
         end.extend(self.key_bits - end.bit_len(), |_| u64::MAX);
