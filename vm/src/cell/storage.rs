@@ -167,9 +167,13 @@ impl Cell {
     }
 
     /// Recurses no deeper than [`Cell::MAX_DEPTH`].
+    ///
+    /// # Safety
+    ///
+    /// `block` is a cell's, whose last handle is not used again.
     #[inline(never)]
-    fn free(block: NonNull<Header>) {
-        // SAFETY: `drop` calls this for the last handle only. The size is the one that `allocate` asked for.
+    unsafe fn free(block: NonNull<Header>) {
+        // SAFETY: nothing else sees the block. The size is the one that `allocate` asked for.
         unsafe {
             let Header { ref_count, bit_len, .. } = block.read();
             for index in 0..ref_count.into() {
@@ -192,7 +196,8 @@ impl Drop for Cell {
     #[inline(always)]
     fn drop(&mut self) {
         if !self.header().count.decrement_unless_last() {
-            Self::free(self.0);
+            // SAFETY: the count was one, and this handle ends here.
+            unsafe { Self::free(self.0) }
         }
     }
 }

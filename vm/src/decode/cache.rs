@@ -7,6 +7,7 @@
 
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
+use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
 use super::Op;
@@ -26,38 +27,61 @@ const FIRST_ENTRIES: usize = 14;
 /// How many recent entries are kept beside the map. A power of two.
 const RECENT: usize = 128;
 
-/// A pointer to a cached operation. It is valid until [`CodeCache::clear`], and never leaves its machine.
+/// A pointer to a cached operation. It is *live* until its cache is cleared or dropped, unless it lies past an array.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(transparent)]
 pub(crate) struct OpRef(NonNull<Op>);
 
 impl OpRef {
-    /// The operation. The reference must not be kept past the current step.
+    /// The operation.
+    ///
+    /// # Safety
+    ///
+    /// The pointer is live for all of `'a`.
     #[inline(always)]
-    pub(crate) fn get<'a>(self) -> &'a Op {
-        // SAFETY: the cache neither moves nor frees an operation while a pointer to it is in use (see `clear`).
-        // A pointer just past an array is never read: see `next`.
+    pub(crate) unsafe fn get<'a>(self) -> &'a Op {
+        // SAFETY: a cached operation never moves, and is never borrowed mutably again.
         unsafe { self.0.as_ref() }
     }
 
-    /// The operation after this one. After an array's last there is none, but that one never falls through, so its
-    /// successor is replaced before it is read.
+    /// The `count` operations from this one on, and the place after them, which is not live if the array ends there.
+    ///
+    /// # Safety
+    ///
+    /// The pointer is live for all of `'a`, and its array has as many operations from there on.
     #[inline(always)]
-    pub(crate) fn next(self) -> Self {
-        // SAFETY: at most one past the end of the chunk.
-        Self(unsafe { self.0.add(1) })
-    }
-
-    /// Undoes `next`.
-    #[inline(always)]
-    pub(crate) fn previous(self) -> Self {
-        // SAFETY: this pointer came from `next`.
-        Self(unsafe { self.0.sub(1) })
+    pub(crate) unsafe fn take<'a>(self, count: usize) -> (&'a [Op], Self) {
+        // SAFETY: as for `get`. The place after them is at most the end of the chunk.
+        unsafe { (std::slice::from_raw_parts(self.0.as_ptr(), count), Self(self.0.add(count))) }
     }
 
     #[inline(always)]
     pub(crate) fn address(self) -> isize {
         self.0.addr().get() as isize
+    }
+}
+
+/// An array that is being decoded into the unused end of a chunk.
+///
+/// It borrows only that end, because the operation that asked for the decoding may lie in the same chunk.
+pub(super) struct NewArray<'a> {
+    slots: &'a mut [MaybeUninit<Op>],
+    /// How many slots at the start hold an operation.
+    len: usize,
+}
+
+impl NewArray<'_> {
+    #[inline(always)]
+    pub(super) fn push(&mut self, op: Op) -> &mut Op {
+        let op = self.slots[self.len].write(op);
+        self.len += 1;
+        op
+    }
+
+    #[inline(always)]
+    pub(super) fn ops(&mut self) -> &mut [Op] {
+        // SAFETY: `push` has written these slots.
+        unsafe { self.slots[..self.len].assume_init_mut() }
     }
 }
 
@@ -126,10 +150,14 @@ impl CodeCache {
     pub(crate) fn entry(&mut self, code: Slice, version: u32, dialect: Dialect) -> OpRef {
         let slot = (place_hash(&code) >> (64 - RECENT.ilog2())) as usize;
         let is_same = |at: &Slice| at.cell().ptr_eq(code.cell()) && at.bounds() == code.bounds();
-        match self.recent[slot] {
-            Some(entry) if is_same(&entry.get().at) && self.recent_rules == (version, dialect) => entry,
-            _ => self.look_up(Key { code, version, dialect }, slot),
+        if let Some(entry) = self.recent[slot]
+            // SAFETY: `clear` empties `recent`, so its entries are live.
+            && is_same(&unsafe { entry.get() }.at)
+            && self.recent_rules == (version, dialect)
+        {
+            return entry;
         }
+        self.look_up(Key { code, version, dialect }, slot)
     }
 
     #[inline(never)]
@@ -150,10 +178,14 @@ impl CodeCache {
         }
         let chunk = self.chunks.last_mut().expect("there is a chunk with room");
         let start = chunk.len();
-        // This pushes at most `needed` operations, so the chunk does not move.
-        translate(key.code.clone(), key.version, key.dialect, chunk);
-        // SAFETY: `start` is inside the chunk, whose buffer is not null.
-        let entry = OpRef(unsafe { NonNull::new_unchecked(chunk.as_mut_ptr().add(start)) });
+        let mut array = NewArray { slots: chunk.spare_capacity_mut(), len: 0 };
+        translate(key.code.clone(), key.version, key.dialect, &mut array);
+        let end = start + array.len;
+        // SAFETY: the array has filled the chunk up to `end`. `start` is inside its buffer, which is not null.
+        let entry = unsafe {
+            chunk.set_len(end);
+            OpRef(NonNull::new_unchecked(chunk.as_mut_ptr().add(start)))
+        };
         self.entries.insert(key, entry);
         entry
     }
@@ -167,7 +199,7 @@ impl CodeCache {
     ///
     /// # Safety
     ///
-    /// No [`OpRef`] obtained so far, other than `halt`, is used again.
+    /// The machine replaces every [`OpRef`] that it holds, other than `halt`, before it goes on.
     pub(crate) unsafe fn clear(&mut self) {
         self.entries.clear();
         self.recent = [None; RECENT];

@@ -1,6 +1,7 @@
 //! Turning a slice of code into operations.
 
 use super::Op;
+use super::cache::NewArray;
 use crate::exec::{self, Handler, Quick};
 use crate::isa::{BASE_GAS, Content, Dialect, Header};
 use crate::{Cell, Continuation, Exception, Int, Slice, Value};
@@ -11,13 +12,12 @@ const IMPLICIT_JUMP_GAS: u16 = 10;
 impl Op {
     #[inline(always)]
     pub(super) fn bare(at: Slice, handler: Handler, gas: u8) -> Self {
-        let (constant, link) = (Value::NULL, None.into());
         Self {
             run: exec::general,
             handler,
             at,
-            constant,
-            link,
+            constant: Value::NULL,
+            link: None.into(),
             first_number: 0,
             other_numbers: [0; 2],
             gas_from_here: gas.into(),
@@ -31,12 +31,12 @@ pub(super) const fn max_ops(code_bits: usize) -> usize {
     code_bits / 8 + 1
 }
 
-/// Appends the operations of `code` to `ops`. Nothing is charged or loaded, and bad code faults only when reached.
-pub(super) fn translate(mut code: Slice, version: u32, dialect: Dialect, ops: &mut Vec<Op>) {
-    let (start, mut rows) = (ops.len(), [Quick::None; max_ops(Cell::MAX_BITS)]);
+/// Fills `array` with the operations of `code`. Nothing is charged or loaded, and bad code faults only when reached.
+pub(super) fn translate(mut code: Slice, version: u32, dialect: Dialect, array: &mut NewArray) {
+    let mut rows = [Quick::None; max_ops(Cell::MAX_BITS)];
     for row in &mut rows {
         // Each operation starts as an invalid one, and is completed where it lies.
-        let op = ops.push_mut(Op::bare(code.clone(), |_, _| Err(Exception::InvalidOpcode), BASE_GAS));
+        let op = array.push(Op::bare(code.clone(), |_, _| Err(Exception::InvalidOpcode), BASE_GAS));
         if code.bit_len() == 0 {
             *row = end(op);
             break;
@@ -44,11 +44,13 @@ pub(super) fn translate(mut code: Slice, version: u32, dialect: Dialect, ops: &m
         let Some(quick) = instruction(op, &mut code, version, dialect) else { break };
         *row = quick;
     }
-    let ops = &mut ops[start..];
-    ops.iter_mut().rev().fold(0, |after, op| {
-        (op.gas_from_here, op.gas_after) = (op.gas_from_here + after, after);
-        op.gas_from_here
-    });
+    let ops = array.ops();
+    let mut gas_after = 0;
+    for op in ops.iter_mut().rev() {
+        op.gas_after = gas_after;
+        op.gas_from_here += gas_after;
+        gas_after = op.gas_from_here;
+    }
     exec::select_kernels(ops, &rows);
 }
 
@@ -56,10 +58,12 @@ pub(super) fn translate(mut code: Slice, version: u32, dialect: Dialect, ops: &m
 #[inline(always)]
 fn end(op: &mut Op) -> Quick {
     if op.at.ref_count() == 0 {
-        (op.handler, op.gas_from_here) = (exec::implicit_return, IMPLICIT_RETURN_GAS);
+        op.handler = exec::implicit_return;
+        op.gas_from_here = IMPLICIT_RETURN_GAS;
         Quick::Return
     } else {
-        (op.handler, op.gas_from_here) = (exec::implicit_jump, IMPLICIT_JUMP_GAS);
+        op.handler = exec::implicit_jump;
+        op.gas_from_here = IMPLICIT_JUMP_GAS;
         Quick::JumpRef
     }
 }
@@ -75,7 +79,9 @@ fn instruction(op: &mut Op, code: &mut Slice, version: u32, dialect: Dialect) ->
     }
     code.skip(header.bits(), header.refs.into()).ok().filter(|()| exists)?;
     let [first, second, third] = header.numbers;
-    (op.handler, op.first_number, op.other_numbers) = (row.handler, first + row.implied, [second as i8, third as i8]);
+    op.handler = row.handler;
+    op.first_number = first + row.implied;
+    op.other_numbers = [second as i8, third as i8];
     if let Some(make) = row.constant {
         op.constant = make(first.into()).into();
     } else if let Some((content, data)) = header.inline(&op.at) {

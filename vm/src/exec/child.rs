@@ -69,7 +69,7 @@ impl Machine {
         let c7 = child.c7.unwrap_or_else(|| self.empty_tuple.clone());
         let registers = Registers::new(child.selector.then_some(&child.code), data, self.empty_cell.clone(), c7);
         let parent = Parent {
-            code: self.rest_of_code(),
+            code: self.rest_of_code().clone(),
             stack: self.stack.drain(..).collect(),
             gas_used_so_far: self.gas.consumed() + self.parents.last().map_or(0, |parent| parent.gas_used_so_far),
             registers: mem::replace(&mut self.registers, registers),

@@ -62,9 +62,13 @@ impl Machine {
 
     /// Executes one instruction through its handler. The caller counts the step.
     #[inline(always)]
+    #[allow(unsafe_code)]
     pub(super) fn execute_next(&mut self) {
-        let op = self.cc.get();
-        self.cc = self.cc.next();
+        // SAFETY: `cc` is live, and only the driver empties the cache. If this is its array's last operation, it jumps
+        // or fails, and either replaces `cc` without reading it.
+        let (ops, next) = unsafe { self.cc.take(1) };
+        let op = &ops[0];
+        self.cc = next;
         if let Err(exception) = self.perform(op) {
             self.fail(exception, op);
         }

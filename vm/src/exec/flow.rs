@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::frames::{Frame, continuation_at};
+use super::frames::Frame;
 use super::{Machine, Step};
 use crate::Exception::StackUnderflow;
 use crate::decode::OpRef;
@@ -53,16 +53,10 @@ impl Machine {
         self.enter(code);
     }
 
-    /// The code after the current instruction.
-    #[inline]
-    pub(super) fn rest_of_code(&self) -> Slice {
-        self.cc.get().at.clone()
-    }
-
     /// The rest of the code as a continuation, which takes over c0.
     #[inline]
     pub(super) fn take_return(&mut self) -> Continuation {
-        let mut after = continuation_at(self.cc);
+        let mut after = Continuation::from(self.rest_of_code().clone());
         after.save(0, self.take_c0());
         after
     }

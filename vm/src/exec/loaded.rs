@@ -115,6 +115,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg_attr(miri, ignore = "too slow")]
     fn an_equal_cell_is_a_member_however_the_table_has_grown() {
         let mut set = LoadedCells::new();
         assert!((0..5000).all(|number| set.insert(&cell(number))));
@@ -128,6 +129,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg_attr(miri, ignore = "too slow")]
     fn clearing_empties_a_set_of_any_size() {
         let (kept, mut set) = (cell(1), LoadedCells::new());
         for size in [0, 10, 1000, 40_000, 10] {

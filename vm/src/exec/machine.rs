@@ -49,6 +49,20 @@ impl Registers {
             c7,
         }
     }
+
+    /// A register from c1 up, by number; null if there is none.
+    #[inline(always)]
+    pub(super) fn above_c0(&self, index: usize) -> Value {
+        match index {
+            1 => self.c1.clone().into(),
+            2 => self.c2.clone().into(),
+            3 => self.c3.clone().into(),
+            4 => self.c4.clone().into(),
+            5 => self.c5.clone().into(),
+            7 => self.c7.clone().into(),
+            _ => Value::NULL,
+        }
+    }
 }
 
 /// What a run asked for in vain. It only explains a failure, so a paused run does not keep it.
@@ -60,6 +74,8 @@ pub(super) struct Denied {
 }
 
 /// One running machine, with the caches that outlive a run.
+///
+/// The pointers in `cc`, `frames` and `methods` are live pointers into `cache`: see the `frames` module.
 pub(crate) struct Machine {
     pub stack: Stack,
     /// The address where the stack's buffer ends, while the fast path runs.
@@ -157,18 +173,15 @@ impl Machine {
     /// Sets the machine up for a run, and gives back the emptied list that held its stack.
     #[inline(always)]
     pub(super) fn begin(&mut self, mut run: Run) -> Vec<Value> {
-        // An observer that panicked may have left a run half done.
-        if self.in_use {
-            self.release();
-        }
-        self.in_use = true;
+        self.claim();
         let amount = |gas: u64| i64::try_from(gas).unwrap_or(i64::MAX);
         self.gas =
             Gas::new(amount(run.gas_limit), amount(run.gas_max.unwrap_or(run.gas_limit)), amount(run.gas_credit));
         (self.version, self.dialect, self.ignore_signatures) = (run.version, run.dialect, run.ignore_signatures);
         (self.max_data_depth, self.deadline) = (run.max_data_depth, run.deadline);
         (self.steps, self.exit, self.fault, self.committed) = (0, None, None, None);
-        (self.allowances, self.cell_gas) = Default::default();
+        self.allowances = Allowances::default();
+        self.cell_gas = CellGas::default();
         (self.debug, self.debug_mutes) = (run.debug.then(String::new), 0);
         self.denied = Denied::default();
         self.libraries.reset(run.libraries, run.max_library_loads);
@@ -216,6 +229,15 @@ impl Machine {
         (self.loaded, self.out_of_memory) = (LoadedCells::new(), false);
     }
 
+    /// Takes the machine for a run. An observer that panicked may have left the last one half done.
+    #[inline(always)]
+    pub(super) fn claim(&mut self) {
+        if self.in_use {
+            self.release();
+        }
+        self.in_use = true;
+    }
+
     /// Lets go of what a run has gathered.
     #[inline(always)]
     pub(super) fn release(&mut self) {
@@ -240,21 +262,7 @@ impl Machine {
     /// A control register by number; null if there is none.
     #[inline(always)]
     pub(super) fn register(&mut self, index: usize) -> Value {
-        if index == 0 { self.c0().clone().into() } else { self.register_above_c0(index) }
-    }
-
-    #[inline(always)]
-    pub(super) fn register_above_c0(&self, index: usize) -> Value {
-        let registers = &self.registers;
-        match index {
-            1 => registers.c1.clone().into(),
-            2 => registers.c2.clone().into(),
-            3 => registers.c3.clone().into(),
-            4 => registers.c4.clone().into(),
-            5 => registers.c5.clone().into(),
-            7 => registers.c7.clone().into(),
-            _ => Value::NULL,
-        }
+        if index == 0 { self.c0().clone().into() } else { self.registers.above_c0(index) }
     }
 
     /// Sets the registers that a continuation has saved.

@@ -51,7 +51,7 @@ impl std::fmt::Debug for State<'_> {
 impl State<'_> {
     /// The code from the next instruction on. Its cell and bit offset identify the place.
     pub fn code(&self) -> &Slice {
-        &self.0.cc.get().at
+        self.0.rest_of_code()
     }
 
     /// The next instruction as one line of text.
@@ -66,10 +66,9 @@ impl State<'_> {
 
     /// A control register by number; null if there is none.
     pub fn register(&self, index: usize) -> Value {
-        let outer = || self.0.registers.c0.clone();
         match index {
-            0 => self.0.frames.iter().fold(outer(), |outer, frame| frame.materialize(outer)).into(),
-            _ => self.0.register_above_c0(index),
+            0 => self.0.with_frames(self.0.registers.c0.clone()).into(),
+            _ => self.0.registers.above_c0(index),
         }
     }
 
@@ -111,12 +110,7 @@ impl State<'_> {
     /// The code that successive returns will come back to, innermost first. A loop counts as one call.
     pub fn return_addresses(&self) -> impl Iterator<Item = Slice> {
         let saved = std::iter::successors(Some(&self.0.registers.c0), |continuation| outer_return(continuation));
-        self.0
-            .frames
-            .iter()
-            .rev()
-            .map(|frame| frame.after().get().at.clone())
-            .chain(saved.filter_map(Continuation::code))
+        self.0.code_after_frames().cloned().chain(saved.filter_map(Continuation::code))
     }
 }
 

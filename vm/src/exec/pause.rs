@@ -189,7 +189,7 @@ impl Machine {
         let mut libraries_asked_for: Vec<_> = quota.iter().flat_map(|(_, asked)| asked).copied().collect();
         libraries_asked_for.sort_unstable();
         let others = Others {
-            code: self.rest_of_code(),
+            code: self.rest_of_code().clone(),
             stack: self.stack.iter().cloned().collect(),
             libraries: self.libraries.available.clone(),
             max_library_loads: quota.map(|(max, _)| *max),
@@ -204,7 +204,7 @@ impl Machine {
     }
 
     fn restore(&mut self, state: &Tuple) -> Option<()> {
-        self.release();
+        self.claim();
         let Others { code, stack, libraries, max_library_loads, libraries_asked_for, missing_library, accounts } =
             self.unpack(state)?;
         let quota = max_library_loads.map(|max| (max, libraries_asked_for.into_iter().collect()));

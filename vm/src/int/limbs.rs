@@ -93,8 +93,11 @@ fn divide_by<const N: usize>(
         // A digit that was too large left a negative rest.
         while top != 0 {
             let mut carry = false;
-            rest.iter_mut().zip(step).for_each(|(limb, addend)| (*limb, carry) = limb.carrying_add(addend, carry));
-            (digit, top) = (digit - 1, top.wrapping_add(carry.into()));
+            for (limb, addend) in rest.iter_mut().zip(step) {
+                (*limb, carry) = limb.carrying_add(addend, carry);
+            }
+            digit -= 1;
+            top = top.wrapping_add(carry.into());
         }
         quotient[position] = digit;
     }
@@ -120,7 +123,7 @@ mod tests {
     #[test]
     fn agrees_with_ruint() {
         let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..30_000 {
+        for _ in 0..if cfg!(miri) { 100 } else { 30_000 } {
             let (dividend, divisor) = (awkward(&mut random), awkward(&mut random));
             if significant(&divisor) > 0 {
                 let (quotient, remainder) = divide(&dividend, &divisor);

@@ -100,6 +100,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg_attr(miri, ignore = "too slow")]
     fn no_two_rows_of_a_dialect_overlap() {
         // Two rows can differ only within the fixed bits of the longer, so its encodings are the ones to try.
         for row in rows() {

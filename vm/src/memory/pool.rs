@@ -7,14 +7,16 @@ use std::alloc::{self, Layout};
 use std::cell::Cell;
 use std::ptr::NonNull;
 
+/// Under Miri, a sanitizer or a fuzzer, each block has its exact size and is freed at once, so that misuse shows.
+const POOLED: bool = !cfg!(any(unpooled, miri));
 /// Block sizes are multiples of this.
-const GRAIN: usize = 16;
+const GRAIN: usize = if POOLED { 16 } else { ALIGN };
 /// The largest block that the pool serves.
 pub(crate) const MAX_SIZE: usize = 256;
 /// The alignment of every block.
 pub(crate) const ALIGN: usize = 8;
-/// The most free memory that a thread keeps. A fuzzer's sanitizer must see every block freed.
-const BUDGET: usize = if cfg!(fuzzing) { 0 } else { 4 << 20 };
+/// The most free memory that a thread keeps.
+const BUDGET: usize = if POOLED { 4 << 20 } else { 0 };
 
 type Link = Option<NonNull<u8>>;
 
@@ -51,7 +53,7 @@ impl Lists {
 /// A long list is scattered in memory. Waiting for its next link was a tenth of the time of large dictionary updates.
 #[inline(always)]
 fn prefetch(_block: Link) {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
     // SAFETY: every x86-64 processor has the instruction, and it faults on no address.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};

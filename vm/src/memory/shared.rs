@@ -10,7 +10,7 @@ use std::ptr::NonNull;
 
 use super::pool;
 
-/// The number of handles to a block. It is as wide as an address, so it cannot overflow.
+/// The number of handles to a block.
 #[repr(transparent)]
 pub(crate) struct Count(Cell<usize>);
 
@@ -24,9 +24,14 @@ impl Count {
         self.0.get() == 1
     }
 
+    /// Aborts if the count wraps, as `Rc` does. Only forgotten handles can be so many, and a live block would be freed.
     #[inline(always)]
     pub(crate) fn increment(&self) {
-        self.0.set(self.0.get() + 1);
+        let count = self.0.get().wrapping_add(1);
+        self.0.set(count);
+        if count == 0 {
+            std::process::abort();
+        }
     }
 
     /// Gives up one handle, unless it is the last: then the caller must free the block.
@@ -86,9 +91,12 @@ impl<T> Shared<T> {
         Some(unsafe { &mut self.0.as_mut().value })
     }
 
+    /// # Safety
+    ///
+    /// This is the last handle, and it is not used again.
     #[inline]
-    fn free(&mut self) {
-        // SAFETY: `drop` calls this for the last handle only.
+    unsafe fn free(&mut self) {
+        // SAFETY: nothing else sees the block, which `new_with` took from the pool.
         unsafe {
             self.0.drop_in_place();
             pool::release(self.0.cast(), size_of::<Block<T>>());
@@ -134,7 +142,37 @@ impl<T> Drop for Shared<T> {
     #[inline(always)]
     fn drop(&mut self) {
         if !self.block().count.decrement_unless_last() {
-            self.free();
+            // SAFETY: the count was one, and this handle ends here.
+            unsafe { self.free() }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::env;
+    use std::process::Command;
+
+    use super::*;
+
+    /// The abort would end the test runner, so the test starts itself again in a process of its own.
+    #[test]
+    #[cfg_attr(miri, ignore = "starts a process")]
+    fn a_count_that_would_wrap_ends_the_process() {
+        const IN_CHILD: &str = "FIFT_VM_WRAP_A_COUNT";
+        if env::var_os(IN_CHILD).is_some() {
+            let count = Count(Cell::new(usize::MAX - 1));
+            count.increment();
+            println!("reached the most");
+            count.increment();
+            println!("wrapped");
+            return;
+        }
+        let mut this_test = Command::new(env::current_exe().unwrap());
+        this_test.args(["a_count_that_would_wrap", "--nocapture"]).env(IN_CHILD, "1");
+        let child = this_test.output().unwrap();
+        let output = String::from_utf8_lossy(&child.stdout);
+        assert!(!child.status.success(), "{output}");
+        assert!(output.ends_with("reached the most\n"), "{output}");
     }
 }

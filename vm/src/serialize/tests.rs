@@ -58,6 +58,7 @@ fn every_kind_of_continuation_comes_back() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn deep_and_shared_tuples_take_linear_time_or_fail_cleanly() {
     let nested = |depth, width| [(0..depth).fold(Value::NULL, |inner, _| tuple(vec![inner; width]))];
     assert!(there_and_back(&nested(500, 2)) == nested(500, 2));

@@ -241,9 +241,10 @@ mod tests {
 
     #[test]
     fn a_tuple_a_million_deep_prints_compares_and_drops() {
-        let deep = nested(1_000_000, 1);
+        let depth = if cfg!(miri) { 1100 } else { 1_000_000 };
+        let deep = nested(depth, 1);
         assert!(format!("{deep:?}").ends_with("… ]"));
-        assert!(deep == nested(1_000_000, 1));
+        assert!(deep == nested(depth, 1));
     }
 
     #[test]

@@ -76,8 +76,12 @@ macro_rules! payloads {
 
         impl Value {
             /// Drops the last handle to a heap object.
+            ///
+            /// # Safety
+            ///
+            /// `tag` and `payload` are those of one value, which is not used again.
             #[inline(never)]
-            fn free(tag: Tag, payload: *mut ()) {
+            unsafe fn free(tag: Tag, payload: *mut ()) {
                 // SAFETY: the tag gives the payload's type, and the caller gave up the value.
                 unsafe {
                     match tag {
@@ -154,13 +158,23 @@ impl Value {
         std::mem::replace(self, new).by_words()
     }
 
+    /// Moves the value out with one store: null has no use for its payload.
+    #[inline(always)]
+    pub(crate) fn take_leaving_null(&mut self) -> Self {
+        let head = std::mem::replace(&mut self.head, Tag::Null.head());
+        Self { head, payload: self.payload.in_register() }
+    }
+
     /// Swaps two values, a word at a time.
     #[inline(always)]
     pub(crate) fn exchange(values: &mut [Self], first: usize, second: usize) {
         let words = |value: &Self| (value.head, value.payload.in_register());
-        let (a, b) = (words(&values[first]), words(&values[second]));
-        (values[first].head, values[first].payload) = b;
-        (values[second].head, values[second].payload) = a;
+        let (first_head, first_payload) = words(&values[first]);
+        let (second_head, second_payload) = words(&values[second]);
+        values[first].head = second_head;
+        values[first].payload = second_payload;
+        values[second].head = first_head;
+        values[second].payload = first_payload;
     }
 
     /// Whether both are the same immediate value, or lead to the same object in memory.
@@ -271,7 +285,8 @@ impl Drop for Value {
     #[inline(always)]
     fn drop(&mut self) {
         if self.count().is_some_and(|count| !count.decrement_unless_last()) {
-            Self::free(self.tag(), self.payload);
+            // SAFETY: these are this value's parts, and it ends here.
+            unsafe { Self::free(self.tag(), self.payload) }
         }
     }
 }

@@ -84,7 +84,9 @@ impl Generator {
             static COMMON_ROWS: Vec<&'static Instruction> =
                 isa::instructions().filter(|row| COMMON.split(' ').any(|name| name == row.mnemonic)).collect();
         }
-        let rows = isa::instructions().filter(|row| row.dialect == Dialect::Ton).collect();
+        // Miri cannot call the C library behind the BLS instructions.
+        let can_run = |row: &&Instruction| !(cfg!(miri) && row.mnemonic.starts_with("BLS_"));
+        let rows = isa::instructions().filter(|row| row.dialect == Dialect::Ton).filter(can_run).collect();
         Self { random: Rng::with_seed(seed), rows, common: COMMON_ROWS.with(Vec::clone) }
     }
 

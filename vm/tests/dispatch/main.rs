@@ -1,13 +1,14 @@
 //! The fast path against the single-step path, and against the native stack.
 
 mod generate;
+mod soundness;
 
 use fift_vm::internal::isa;
 use fift_vm::{Builder, Cell, Engine, Outcome, Run, State, Value};
 use generate::{Generator, code, push_code};
 
-/// Enough for a bounded chain of operations, and far too little for one frame a step.
-const SMALL_STACK: usize = 192 << 10;
+/// Enough for a bounded chain of operations, and far too little for one frame a step. A sanitizer's frames are larger.
+const SMALL_STACK: usize = if cfg!(unpooled) { 2 << 20 } else { 192 << 10 };
 
 fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new().stack_size(SMALL_STACK).spawn(test).unwrap().join().unwrap();
@@ -23,7 +24,8 @@ fn assert_paths_agree(engine: &mut Engine, run: &Run, seed: u64) -> Outcome {
 
 #[test]
 fn random_programs_agree_on_both_paths_at_random_gas_limits() {
-    let programs = std::env::var("RANDOM_PROGRAMS").map_or(3000, |count| count.parse().unwrap());
+    let usual_count = if cfg!(miri) { 30 } else { 3000 };
+    let programs = std::env::var("RANDOM_PROGRAMS").map_or(usual_count, |count| count.parse().unwrap());
     let (mut engine, mut steps, mut successes) = (Engine::new(), 0, 0);
     for seed in 0..programs {
         let mut generator = Generator::new(seed);
@@ -37,12 +39,13 @@ fn random_programs_agree_on_both_paths_at_random_gas_limits() {
         }
     }
     assert!(
-        steps > 50 * programs && successes > programs / 10,
+        cfg!(miri) || (steps > 50 * programs && successes > programs / 10),
         "the programs must get somewhere: {steps}, {successes}"
     );
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn looping_over_any_instruction_keeps_the_native_stack_small() {
     on_a_small_stack(|| {
         let (mut engine, mut generator) = (Engine::new(), Generator::new(1));
@@ -60,6 +63,7 @@ fn looping_over_any_instruction_keeps_the_native_stack_small() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn long_chains_of_kernels_and_handlers_keep_the_native_stack_small() {
     on_a_small_stack(|| {
         // Stack, arithmetic, branch, call, cell, tuple and exception instructions that never fail.
@@ -77,6 +81,7 @@ fn long_chains_of_kernels_and_handlers_keep_the_native_stack_small() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn deep_recursion_and_long_continuation_chains_end_cleanly() {
     on_a_small_stack(|| {
         // The first calls itself until the gas ends. The second also turns every frame into a continuation.
@@ -89,6 +94,7 @@ fn deep_recursion_and_long_continuation_chains_end_cleanly() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn deeply_nested_child_machines_end_cleanly() {
     on_a_small_stack(|| {
         // DUP 1 PUSHINT SWAP 0 RUNVM: runs the slice on top with itself as the only argument.
@@ -101,6 +107,7 @@ fn deeply_nested_child_machines_end_cleanly() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn a_run_that_overfills_the_code_cache_goes_on() {
     // Inside a call, each round makes new code, `n PUSHINT` and then NOPs, and adds what it pushes to a sum.
     let nops = Builder::new().store_same(false, 960).unwrap().to_slice();

@@ -6,7 +6,7 @@ use num_integer::Integer;
 
 use crate::ton;
 
-const ROUNDS: usize = 400;
+const ROUNDS: usize = if cfg!(miri) { 5 } else { 400 };
 
 fn number(random: &mut fastrand::Rng) -> BigInt {
     let bits = [random.usize(..=256), 64 * random.usize(..=4), 63, 127][random.usize(..4)];

@@ -42,6 +42,7 @@ fn each_debugoff_needs_its_debugon() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn the_output_of_a_loop_is_bounded() {
     let mut run = ton("AGAINEND DUMPSTK", vec![Value::from(u128::MAX); 200]);
     run.debug = true;

@@ -26,6 +26,7 @@ fn recursion(depth: i64) -> Run {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn stacks_and_calls_deeper_than_a_cell_are_saved() {
     assert_resumes(&saved_after(recursion(3000), 20_000), recursion(3000));
 }

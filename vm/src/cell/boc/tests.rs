@@ -33,6 +33,7 @@ fn a_shared_cell_is_written_once() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn random_graphs_come_back_with_every_option() {
     let mut random = fastrand::Rng::with_seed(2);
     for options in (0..32).filter_map(Options::from_flags) {

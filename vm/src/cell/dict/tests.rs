@@ -25,7 +25,7 @@ fn agrees_with_a_btree_map() {
         let (mut dict, mut model) = (Dict::new(None, bits), BTreeMap::new());
         let entry = |found: Option<(Key, Slice)>| found.map(|(key, value)| (key.to_int(signed), number(value)));
         let expected = |found: Option<(&i128, &u64)>| found.map(|(&key, &value)| (Int::from(key), value));
-        for step in 0..400 {
+        for step in 0..if cfg!(miri) { 20 } else { 400 } {
             let index = random_key(&mut random, bits, signed);
             let key = Key::from_int(&index.into(), bits, signed).unwrap();
             let old = model.get(&index).copied();

@@ -15,7 +15,7 @@ const UNDER: bool = false;
 #[inline(always)]
 pub(super) fn load(lane: &mut Lane, cell: &Cell) -> Done {
     lane.afford(FIRST_LOAD_GAS).filter(|()| !cell.is_exotic())?;
-    let price = lane.vm.loaded.load(cell);
+    let price = lane.vm().loaded().load(cell);
     lane.pay(price)
 }
 
@@ -122,9 +122,9 @@ kernels! {
         lane.pop().map(Value::release_shared)
     };
 
-    GetGlobal |lane, op| lane.push(|lane| Some(lane.vm.registers.c7.get(op.index(0)).cloned().unwrap_or_default()));
+    GetGlobal |lane, op| lane.push(|lane| Some(lane.vm().registers().c7.get(op.index(0)).cloned().unwrap_or_default()));
     // Frames are part of c0, so that one is left to the handler.
-    PushRegister |lane, op| lane.push(|lane| (op.index(0) != 0).then(|| lane.vm.register_above_c0(op.index(0))));
+    PushRegister |lane, op| lane.push(|lane| (op.index(0) != 0).then(|| lane.vm().registers().above_c0(op.index(0))));
     // SETCONTCTR of a register that is not yet saved, as a `try` block does five times.
     SaveRegister |lane, op| {
         let [value, target] = lane.top()?;

@@ -3,11 +3,11 @@
 use smallvec::SmallVec;
 
 use super::kernels;
-use super::lane::Lane;
+use super::lane::{Lane, Reach};
 use crate::decode::{Op, OpRef};
 use crate::dict::{Dict, Free, Key, Meter};
+use crate::exec::Step;
 use crate::exec::loaded::{FIRST_LOAD_GAS, RELOAD_GAS};
-use crate::exec::{Machine, Step};
 use crate::{Builder, Cell, Continuation, Int};
 
 /// How many look-ups are remembered. A power of two, below 255.
@@ -69,51 +69,65 @@ kernels! {
     // CALLDICT, when c3 is plain code.
     CallMethod |lane, op| {
         lane.frame_room()?;
-        let entry = match &lane.vm.methods.selector {
-            Some((known, entry)) if known.as_value().is_identical(lane.vm.registers.c3.as_value()) => *entry,
-            _ => remember_selector(lane.vm)?,
+        let mut vm = lane.vm();
+        let (methods, _, registers) = vm.methods();
+        let entry = match &methods.selector {
+            Some((known, entry)) if known.as_value().is_identical(registers.c3.as_value()) => *entry,
+            _ => remember_selector(vm)?,
         };
-        lane.push(|_| Some(op.number(0).into())).map(|()| lane.call(entry))
+        lane.push(|_| Some(op.number(0).into()))?;
+        lane.call(entry)
     };
     // DICTPUSHCONST, and a DICTIGETJMP or DICTIGETJMPZ that finds its key. Every load is still charged.
-    DispatchMethod |lane, dictionary| {
-        lane.advance();
-        let (site, method) = (lane.next(), lane.pop_small()?);
+    DispatchMethod |lane, dictionary, _| {
+        let site = lane.next();
+        let method = lane.pop_small()?;
         let slot = (method as usize).wrapping_add(site.address() as usize / size_of::<Op>() * 17) % ROUTES;
-        let (target, gas) = match lane.vm.methods.route(slot, site, method) {
-            Some(route) if route.loaded_in == lane.vm.loaded.id() => {
+        let mut vm = lane.vm();
+        let (methods, loaded, _) = vm.methods();
+        let (target, gas) = match methods.route(slot, site, method) {
+            Some(route) if route.loaded_in == loaded.id() => {
                 (route.target, RELOAD_GAS * route.path.len() as i64)
             }
             _ => {
                 // No path is longer than the key, with its root.
                 lane.afford(FIRST_LOAD_GAS * (dictionary.number(0) + 1))?;
-                load_route(lane.vm, dictionary, slot, site, method)?
+                load_route(lane.vm(), dictionary, slot, site, method)?
             }
         };
-        lane.pay(gas).map(|()| lane.jump(target))
+        lane.pay(gas)?;
+        lane.jump(target)
     };
 }
 
 #[inline(never)]
-fn remember_selector(vm: &mut Machine) -> Option<OpRef> {
-    let entry = vm.entry(vm.registers.c3.plain_code()?);
-    vm.methods.selector = Some((vm.registers.c3.clone(), entry));
+fn remember_selector(mut vm: Reach) -> Option<OpRef> {
+    let (_, _, registers) = vm.methods();
+    let selector = registers.c3.clone();
+    let entry = vm.entry(selector.plain_code()?);
+    let (methods, ..) = vm.methods();
+    methods.selector = Some((selector, entry));
     Some(entry)
 }
 
 /// Finds the route if it is not remembered, marks its cells as loaded, and returns its target and price.
 #[inline(never)]
-fn load_route(vm: &mut Machine, dictionary: &Op, slot: usize, site: OpRef, method: i64) -> Option<(OpRef, i64)> {
-    if vm.methods.route(slot, site, method).is_none() {
-        let (key_bits, mut walk) = (dictionary.index(0), Walk::default());
+fn load_route(mut vm: Reach, dictionary: &Op, slot: usize, site: OpRef, method: i64) -> Option<(OpRef, i64)> {
+    let (methods, ..) = vm.methods();
+    if methods.route(slot, site, method).is_none() {
+        let key_bits = dictionary.index(0);
+        let mut walk = Walk::default();
         let key = Key::from_int(&Int::from(method), key_bits, true)?;
         let code = Dict::new(Some(dictionary.reference(0).clone()), key_bits).get(&key, &mut walk).ok()??;
         let target = vm.entry(code);
-        vm.methods.remember(slot, Route { site, method, target, path: walk.0, loaded_in: 0 });
+        let (methods, ..) = vm.methods();
+        methods.remember(slot, Route { site, method, target, path: walk.0, loaded_in: 0 });
     }
-    let route = &mut vm.methods.routes[usize::from(vm.methods.slots[slot])];
-    route.loaded_in = vm.loaded.id();
-    Some((route.target, route.path.iter().map(|cell| vm.loaded.load(cell)).sum()))
+    let (methods, loaded, _) = vm.methods();
+    let route = &mut methods.routes[usize::from(methods.slots[slot])];
+    route.loaded_in = loaded.id();
+    let gas = route.path.iter().map(|cell| loaded.load(cell)).sum();
+    Some((route.target, gas))
 }
 
 /// Notes the cells of a look-up. It fails on a library cell, which each run must resolve for itself.

@@ -18,15 +18,18 @@ pub(super) use lane::{empty_cache, run};
 pub(super) use method::MethodMemo;
 pub(crate) use select::{Quick, select_kernels};
 
-/// Declares kernels, each as a name and a function of the lane and of its first operation.
+/// Declares kernels, each as a name and a function of the lane and of the operations that it takes.
 macro_rules! kernels {
-    ($($name:ident |$lane:ident, $op:pat_param| $body:expr;)*) => {$(
+    ($($name:ident |$lane:ident, $($op:pat_param),+| $body:expr;)*) => {$(
         pub(super) struct $name;
 
         impl $crate::exec::fast::lane::Kernel for $name {
+            const OPS: usize = [$(stringify!($op)),+].len();
+
             #[inline(always)]
-            fn attempt(lane: &mut Lane) -> bool {
-                lane.attempt(#[inline(always)] |$lane, $op| $body)
+            fn run<'a>($lane: &mut Lane<'a>, ops: &'a [$crate::decode::Op]) -> Option<()> {
+                let [$($op),+] = ops else { return None };
+                $body
             }
         }
     )*};

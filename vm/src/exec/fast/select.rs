@@ -7,7 +7,7 @@
 use super::arithmetic::*;
 use super::control::*;
 use super::data::*;
-use super::lane::{Kernel, Threaded, general, threaded};
+use super::lane::{FastCode, Sequence};
 use super::method::*;
 use super::shuffle::*;
 use super::wide::{MulDiv, MulDivMod};
@@ -31,18 +31,18 @@ macro_rules! quick {
         }
 
         $($(#[$doc])*
-        fn $group<Lead: Kernel>(quick: Quick) -> Option<Threaded> {
+        fn $group<Lead: Sequence>(quick: Quick) -> Option<FastCode> {
             match quick {
-                $(Quick::$name => Some(threaded::<(Lead, $name)>),)*
+                $(Quick::$name => Some(FastCode::of::<(Lead, $name)>()),)*
                 _ => None,
             }
         })*
 
-        fn alone(quick: Quick) -> Threaded {
+        fn alone(quick: Quick) -> FastCode {
             match quick {
-                $($(Quick::$name => threaded::<$name>,)*)*
-                $(Quick::$other => threaded::<$other>,)*
-                _ => general,
+                $($(Quick::$name => FastCode::of::<$name>(),)*)*
+                $(Quick::$other => FastCode::of::<$other>(),)*
+                _ => FastCode::GENERAL,
             }
         }
     };
@@ -100,13 +100,13 @@ impl Quick {
     }
 }
 
-fn after_shuffle<Lead: Kernel>(next: Quick) -> Option<Threaded> {
+fn after_shuffle<Lead: Sequence>(next: Quick) -> Option<FastCode> {
     common::<Lead>(next).or_else(|| binary::<Lead>(next)).or_else(|| branch::<Lead>(next))
 }
 
 /// The longest sequence with its own code that starts with these kernels.
 #[inline(always)]
-fn fused(first: Quick, [second, third]: [Quick; 2]) -> Option<Threaded> {
+fn fused(first: Quick, [second, third]: [Quick; 2]) -> Option<FastCode> {
     let triple = match (first, second) {
         (Quick::Push, Quick::PushSmall) => binary::<(Push, PushSmall)>(third),
         (Quick::Push, Quick::EqInt) => branch::<(Push, EqInt)>(third),
@@ -125,19 +125,19 @@ fn fused(first: Quick, [second, third]: [Quick; 2]) -> Option<Threaded> {
         (Quick::Leq, _) => branch::<Leq>(second),
         (Quick::Greater, _) => branch::<Greater>(second),
         (Quick::EqInt, _) => branch::<EqInt>(second),
-        (Quick::Inc, Quick::Return) => Some(threaded::<(Inc, Return)>),
-        (Quick::Dec, Quick::Return) => Some(threaded::<(Dec, Return)>),
-        (Quick::Add, Quick::Return) => Some(threaded::<(Add, Return)>),
-        (Quick::Xcpu, Quick::Equal) => Some(threaded::<(Xcpu, Equal)>),
-        (Quick::LoadUint, Quick::LoadUint) => Some(threaded::<(LoadUint, LoadUint)>),
-        (Quick::LoadUint, Quick::LoadRef) => Some(threaded::<(LoadUint, LoadRef)>),
-        (Quick::OpenCell, Quick::LoadUint) => Some(threaded::<(OpenCell, LoadUint)>),
-        (Quick::NewBuilder, Quick::StoreUint) => Some(threaded::<(NewBuilder, StoreUint)>),
-        (Quick::StoreUint, Quick::StoreUint) => Some(threaded::<(StoreUint, StoreUint)>),
-        (Quick::PushRegister, Quick::PushRegister) => Some(threaded::<(PushRegister, PushRegister)>),
-        (Quick::SaveRegister, Quick::SaveRegister) => Some(threaded::<(SaveRegister, SaveRegister)>),
-        (Quick::PushRegister, Quick::OpenCell) => Some(threaded::<(PushRegister, OpenCell)>),
-        (Quick::SetCodepage, Quick::DispatchMethod) => Some(threaded::<(SetCodepage, DispatchMethod)>),
+        (Quick::Inc, Quick::Return) => Some(FastCode::of::<(Inc, Return)>()),
+        (Quick::Dec, Quick::Return) => Some(FastCode::of::<(Dec, Return)>()),
+        (Quick::Add, Quick::Return) => Some(FastCode::of::<(Add, Return)>()),
+        (Quick::Xcpu, Quick::Equal) => Some(FastCode::of::<(Xcpu, Equal)>()),
+        (Quick::LoadUint, Quick::LoadUint) => Some(FastCode::of::<(LoadUint, LoadUint)>()),
+        (Quick::LoadUint, Quick::LoadRef) => Some(FastCode::of::<(LoadUint, LoadRef)>()),
+        (Quick::OpenCell, Quick::LoadUint) => Some(FastCode::of::<(OpenCell, LoadUint)>()),
+        (Quick::NewBuilder, Quick::StoreUint) => Some(FastCode::of::<(NewBuilder, StoreUint)>()),
+        (Quick::StoreUint, Quick::StoreUint) => Some(FastCode::of::<(StoreUint, StoreUint)>()),
+        (Quick::PushRegister, Quick::PushRegister) => Some(FastCode::of::<(PushRegister, PushRegister)>()),
+        (Quick::SaveRegister, Quick::SaveRegister) => Some(FastCode::of::<(SaveRegister, SaveRegister)>()),
+        (Quick::PushRegister, Quick::OpenCell) => Some(FastCode::of::<(PushRegister, OpenCell)>()),
+        (Quick::SetCodepage, Quick::DispatchMethod) => Some(FastCode::of::<(SetCodepage, DispatchMethod)>()),
         _ => None,
     })
 }
@@ -145,10 +145,13 @@ fn fused(first: Quick, [second, third]: [Quick; 2]) -> Option<Threaded> {
 /// Gives each operation its fast code, from what its row is known as. A sequence's code goes on its first operation
 /// only. The others keep their own, since a return or a declined kernel can land on any of them.
 pub(crate) fn select_kernels(ops: &mut [Op], rows: &[Quick]) {
-    let (mut next_rows, mut next_kernels) = ([Quick::None; 2], [Quick::None; 2]);
-    for (op, &row) in ops.iter_mut().zip(rows).rev() {
-        let kernel = row.refine(op, next_rows);
-        op.run = fused(kernel, next_kernels).unwrap_or_else(|| alone(kernel));
-        (next_rows, next_kernels) = ([row, next_rows[0]], [kernel, next_kernels[0]]);
+    let mut next_rows = [Quick::None; 2];
+    let mut next_kernels = [Quick::None; 2];
+    for (index, &row) in rows[..ops.len()].iter().enumerate().rev() {
+        let kernel = row.refine(&ops[index], next_rows);
+        let code = fused(kernel, next_kernels).unwrap_or_else(|| alone(kernel));
+        code.install(&mut ops[index..]);
+        next_rows = [row, next_rows[0]];
+        next_kernels = [kernel, next_kernels[0]];
     }
 }

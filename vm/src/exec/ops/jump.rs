@@ -95,7 +95,7 @@ fn call_cc(vm: &mut Machine, passed: Option<usize>, returns: Option<usize>) -> S
 }
 
 fn push_rest_of_code(vm: &mut Machine) {
-    let rest = vm.rest_of_code();
+    let rest = vm.rest_of_code().clone();
     vm.stack.push(rest);
 }
 

@@ -44,7 +44,7 @@ fn rest(vm: &mut Machine, breakable: bool) -> Continuation {
 /// The body of an …END loop, and what follows it: the return.
 fn rest_and_return(vm: &mut Machine, breakable: bool) -> (Continuation, Continuation) {
     let after = vm.c0().clone();
-    (vm.rest_of_code().into(), exit_through(vm, after, breakable))
+    (vm.rest_of_code().clone().into(), exit_through(vm, after, breakable))
 }
 
 fn pop_count(vm: &mut Machine) -> Step<i64> {
@@ -106,7 +106,7 @@ fn again(vm: &mut Machine, _: &Op) -> Step {
 }
 
 fn againend(vm: &mut Machine, _: &Op) -> Step {
-    vm.jump(Node::Again { body: vm.rest_of_code().into() }.into())
+    vm.jump(Node::Again { body: vm.rest_of_code().clone().into() }.into())
 }
 
 fn againbrk(vm: &mut Machine, op: &Op) -> Step {

@@ -10,9 +10,14 @@
 
 #![allow(unsafe_code)]
 
-use super::super::frames::Frame;
+mod reach;
+mod stack;
+
+pub(super) use reach::Reach;
+
 use crate::decode::{Op, OpRef};
 use crate::exec::Machine;
+use crate::exec::frames::Frame;
 use crate::{Continuation, Value};
 
 /// The steps after which a chain of operations returns to the driver, at its next jump.
@@ -30,12 +35,18 @@ pub(crate) struct Top(*mut Value);
 /// What a kernel answers: `None` declines.
 pub(super) type Done = Option<()>;
 
+/// Declines unless `condition` holds.
+#[inline(always)]
+pub(super) fn require(condition: bool) -> Done {
+    condition.then_some(())
+}
+
 /// A machine whose instruction pointer, stack length and gas have been lifted out of it.
 ///
 /// Meanwhile its stack claims to be empty, so a panic can leak values but never drop one twice.
 pub(super) struct Lane<'a> {
-    /// Kernels must not touch its stack, gas or `cc`.
-    pub vm: &'a mut Machine,
+    vm: &'a mut Machine,
+    /// It is live between kernels, as `cc` is: the last operation of an array has a kernel that jumps, or none.
     next: OpRef,
     /// Every slot of the stack's buffer below this holds a value.
     top: *mut Value,
@@ -43,33 +54,101 @@ pub(super) struct Lane<'a> {
     gas: i64,
     /// The address of `next` at which the fuel is spent. `vm.steps` holds what the count will be by then.
     horizon: isize,
-    /// Whether fuel and gas need checking before the next operation.
+    /// Whether the lane has moved to another array, so that fuel and gas need checking.
     jumped: bool,
+    /// The base gas paid for what follows the running kernel's operations, which a jump refunds.
+    prepaid: i64,
     /// The operation whose link a kernel declined for.
     unlinked: Option<&'a Op>,
     /// What takes the operation if its kernel declines.
     fallback: Threaded,
 }
 
-/// Fast code for one operation or for several in a row.
+/// The common case of one operation, or of a few that only make sense together.
 pub(super) trait Kernel {
-    /// False if some operation was declined. The lane then points at it.
-    fn attempt(lane: &mut Lane) -> bool;
+    /// How many operations it takes.
+    const OPS: usize;
+
+    /// Does them, or declines having changed nothing but the lane's own fields.
+    fn run<'a>(lane: &mut Lane<'a>, ops: &'a [Op]) -> Done;
 }
 
-/// The first must not jump.
-impl<A: Kernel, B: Kernel> Kernel for (A, B) {
+/// A kernel, or several in a row as nested pairs. One that jumps ends the sequence.
+pub(super) trait Sequence {
+    /// How many operations it takes.
+    const LEN: usize;
+
+    /// False if some kernel declined. The lane then points at its first operation.
+    ///
+    /// # Safety
+    ///
+    /// The lane's array has `LEN` operations left.
+    unsafe fn attempt(lane: &mut Lane) -> bool;
+}
+
+impl<K: Kernel> Sequence for K {
+    const LEN: usize = K::OPS;
+
     #[inline(always)]
-    fn attempt(lane: &mut Lane) -> bool {
-        A::attempt(lane) && B::attempt(lane)
+    unsafe fn attempt(lane: &mut Lane) -> bool {
+        let Lane { next, top, gas, horizon, .. } = *lane;
+        // SAFETY: `next` is live, the caller vouches for the length, and the cache is not emptied inside a lane.
+        let (ops, after) = unsafe { next.take(K::OPS) };
+        lane.next = after;
+        lane.prepaid = ops[K::OPS - 1].gas_after();
+        lane.fallback = general;
+        if K::run(lane, ops).is_some() {
+            return true;
+        }
+        std::hint::cold_path();
+        lane.next = next;
+        lane.top = top;
+        lane.gas = gas;
+        lane.horizon = horizon;
+        false
+    }
+}
+
+impl<A: Sequence, B: Sequence> Sequence for (A, B) {
+    const LEN: usize = A::LEN + B::LEN;
+
+    #[inline(always)]
+    unsafe fn attempt(lane: &mut Lane) -> bool {
+        // SAFETY: unless it has jumped, `A` has taken its own operations and left those of `B`.
+        unsafe { A::attempt(lane) && (lane.jumped || B::attempt(lane)) }
+    }
+}
+
+/// The code of a sequence, which can only be put where there are operations enough for it.
+#[derive(Clone, Copy)]
+pub(super) struct FastCode {
+    run: Threaded,
+    len: usize,
+}
+
+impl FastCode {
+    /// The code that leaves an operation to its handler.
+    pub(super) const GENERAL: Self = Self { run: general, len: 1 };
+
+    #[inline(always)]
+    pub(super) fn of<S: Sequence>() -> Self {
+        Self { run: threaded::<S>, len: S::LEN }
+    }
+
+    /// Gives it to the first of `ops`, which are the rest of an array.
+    #[inline(always)]
+    pub(super) fn install(self, ops: &mut [Op]) {
+        assert!(self.len <= ops.len(), "a sequence lies within its array");
+        ops[0].run = self.run;
     }
 }
 
 /// The code of operations that have a kernel.
 #[inline(never)]
-pub(super) fn threaded<K: Kernel>(vm: &mut Machine, next: OpRef, top: Top, gas: i64, horizon: isize) {
+fn threaded<S: Sequence>(vm: &mut Machine, next: OpRef, top: Top, gas: i64, horizon: isize) {
     let mut lane = Lane::new(vm, next, top, gas, horizon);
-    if K::attempt(&mut lane) {
+    // SAFETY: `FastCode::install` has checked the length, or else `or_else` has: any array has one operation left.
+    if unsafe { S::attempt(&mut lane) } {
         return lane.dispatch();
     }
     match lane.unlinked {
@@ -109,13 +188,15 @@ pub(crate) fn park(vm: &mut Machine, next: OpRef, top: Top, gas: i64, horizon: i
 fn link_and_retry(vm: &mut Machine, next: OpRef, top: Top, gas: i64, horizon: isize, op: &Op) {
     let inline = op.constant.as_continuation().and_then(Continuation::plain_code);
     op.link.set(Some(vm.entry(inline.unwrap_or_else(|| op.reference(0).to_slice()))));
-    (next.get().run)(vm, next, top, gas, horizon);
+    let lane = Lane::new(vm, next, top, gas, horizon);
+    let code = lane.next_op().run;
+    lane.pass_to(code);
 }
 
 /// Frees all decoded code. The driver calls this between steps.
 #[cold]
 pub(in crate::exec) fn empty_cache(vm: &mut Machine) {
-    let code = vm.rest_of_code();
+    let code = vm.rest_of_code().clone();
     vm.c0();
     vm.methods.clear();
     // SAFETY: pointers into the cache live in `cc`, which is set next, in frames, which have just become
@@ -127,7 +208,14 @@ pub(in crate::exec) fn empty_cache(vm: &mut Machine) {
 impl<'a> Lane<'a> {
     #[inline(always)]
     fn new(vm: &'a mut Machine, next: OpRef, top: Top, gas: i64, horizon: isize) -> Self {
-        Self { vm, next, top: top.0, gas, horizon, jumped: !cfg!(optimised), unlinked: None, fallback: general }
+        Self { vm, next, top: top.0, gas, horizon, jumped: false, prepaid: 0, unlinked: None, fallback: general }
+    }
+
+    /// Only for use between kernels, or after a jump.
+    #[inline(always)]
+    fn next_op(&self) -> &'a Op {
+        // SAFETY: `next` is then live, and the cache is not emptied inside a lane.
+        unsafe { self.next.get() }
     }
 
     #[inline(always)]
@@ -137,8 +225,11 @@ impl<'a> Lane<'a> {
         vm.stack_end = bottom.wrapping_add(vm.stack.capacity()).addr();
         // SAFETY: shortening a vector only forgets its items.
         unsafe { vm.stack.set_len(0) };
-        let gas = vm.gas.remaining - next.get().gas_from_here();
-        Self { jumped: true, ..Self::new(vm, next, top, gas, next.address().wrapping_add(fuel)) }
+        let gas = vm.gas.remaining;
+        let mut lane = Self::new(vm, next, top, gas, next.address().wrapping_add(fuel));
+        lane.gas -= lane.next_op().gas_from_here();
+        lane.jumped = true;
+        lane
     }
 
     /// Puts the machine together again, and returns the fuel that is left.
@@ -149,7 +240,8 @@ impl<'a> Lane<'a> {
             let depth = self.top.offset_from_unsigned(self.vm.stack.as_ptr());
             self.vm.stack.set_len(depth);
         }
-        (self.vm.cc, self.vm.gas.remaining) = (self.next, self.gas + self.next.get().gas_from_here());
+        self.vm.cc = self.next;
+        self.vm.gas.remaining = self.gas + self.next_op().gas_from_here();
         self.fuel()
     }
 
@@ -165,8 +257,8 @@ impl<'a> Lane<'a> {
 
     #[inline(always)]
     fn dispatch(self) {
-        let code = self.next.get().run;
-        if self.jumped && (self.fuel() as i64 | self.gas) < 0 {
+        let code = self.next_op().run;
+        if (self.jumped || !cfg!(optimised)) && (self.fuel() as i64 | self.gas) < 0 {
             std::hint::cold_path();
             // The gas may not last to the end of the array, so each operation is charged by itself.
             let code = if self.fuel() < 0 || self.vm.exit.is_some() { park } else { general };
@@ -175,36 +267,26 @@ impl<'a> Lane<'a> {
         self.pass_to(code);
     }
 
-    /// Runs `kernel` on the next operation. If that declines, the lane is as it was.
+    /// The parts of the machine that are still in it.
     #[inline(always)]
-    pub(super) fn attempt(&mut self, kernel: impl FnOnce(&mut Lane<'a>, &'a Op) -> Done) -> bool {
-        let before = (self.next, self.top, self.gas, self.horizon);
-        self.fallback = general;
-        let op = self.advance();
-        let done = kernel(self, op).is_some();
-        if !done {
-            std::hint::cold_path();
-            (self.next, self.top, self.gas, self.horizon) = before;
-        }
-        done
+    pub(super) fn vm(&mut self) -> Reach<'_> {
+        Reach(self.vm)
+    }
+
+    #[inline(always)]
+    pub(super) fn frames(&mut self) -> &mut Vec<Frame> {
+        &mut self.vm.frames
     }
 
     /// Names a slower kernel for the operation, to try before its handler.
     #[inline(always)]
     pub(super) fn or_else<K: Kernel>(&mut self) -> &mut Self {
+        const { assert!(K::OPS == 1) };
         self.fallback = threaded::<K>;
         self
     }
 
-    /// Moves past the next operation.
-    #[inline(always)]
-    pub(super) fn advance(&mut self) -> &'a Op {
-        let op = self.next.get();
-        self.next = self.next.next();
-        op
-    }
-
-    /// The operation after those taken so far.
+    /// The operation after the kernel's own.
     #[inline(always)]
     pub(super) fn next(&self) -> OpRef {
         self.next
@@ -220,110 +302,43 @@ impl<'a> Lane<'a> {
         target
     }
 
-    /// Goes to `target`. The kernel has taken at least one operation, and does nothing after this.
+    /// Goes to `target`, which came from a link, a frame or the machine's cache. It is a kernel's last act.
     #[inline(always)]
-    pub(super) fn jump(&mut self, target: OpRef) {
-        self.gas += self.next.previous().get().gas_after() - target.get().gas_from_here();
+    pub(super) fn jump(&mut self, target: OpRef) -> Done {
         self.horizon = target.address().wrapping_add(self.fuel());
-        (self.next, self.jumped) = (target, true);
+        self.next = target;
+        self.gas += self.prepaid - self.next_op().gas_from_here();
+        self.jumped = true;
+        Some(())
     }
 
     /// Declines unless a frame can be pushed without growing the list.
     #[inline(always)]
     pub(super) fn frame_room(&self) -> Done {
-        (self.vm.frames.len() != self.vm.frames.capacity()).then_some(())
+        require(self.vm.frames.len() != self.vm.frames.capacity())
     }
 
     /// Calls `target`, after `frame_room` has answered.
     #[inline(always)]
-    pub(super) fn call(&mut self, target: OpRef) {
+    pub(super) fn call(&mut self, target: OpRef) -> Done {
         self.vm.frames.push(Frame::Return { after: self.next });
-        self.jump(target);
+        self.jump(target)
     }
 
     /// Pays gas beyond the base price.
     #[inline(always)]
     pub(super) fn pay(&mut self, gas: i64) -> Done {
-        self.afford(gas).map(|()| self.gas -= gas)
+        self.afford(gas)?;
+        self.gas -= gas;
+        Some(())
     }
 
     /// Declines unless this much gas can be paid.
     #[inline(always)]
     pub(super) fn afford(&self, gas: i64) -> Done {
-        (self.gas >= gas).then_some(())
-    }
-
-    /// The slot of register `s(index)`, if the stack is that deep.
-    #[inline(always)]
-    fn slot(&self, index: u16) -> Option<*mut Value> {
-        let slot = self.top.wrapping_sub(usize::from(index) + 1);
-        // The signed difference is right even if the address has wrapped.
-        if (slot.addr().wrapping_sub(self.vm.stack.as_ptr().addr()) as isize) < 0 {
-            return None;
-        }
-        // SAFETY: the slot is inside the buffer. Saying so spares the callers a test for null.
-        Some(unsafe { self.top.sub(usize::from(index) + 1) })
-    }
-
-    /// Register `s(index)`, for an index from an instruction.
-    #[inline(always)]
-    pub(super) fn at(&mut self, index: usize) -> Option<&mut Value> {
-        // SAFETY: the slot is in the buffer and below `top`.
-        self.slot(index as u16).map(|slot| unsafe { &mut *slot })
-    }
-
-    /// The top `N` values.
-    #[inline(always)]
-    pub(super) fn top<const N: usize>(&mut self) -> Option<&mut [Value; N]> {
-        // SAFETY: these `N` slots are in the buffer and below `top`.
-        self.slot(const { N as u16 - 1 }).map(|first| unsafe { &mut *first.cast() })
-    }
-
-    /// Swaps two registers, which may be the same.
-    #[inline(always)]
-    pub(super) fn exchange(&mut self, first: usize, second: usize) -> Done {
-        let (first, second) = (self.slot(first as u16)?, self.slot(second as u16)?);
-        // SAFETY: both slots hold values, and each value ends up in exactly one of them.
-        unsafe {
-            let (a, b) = (first.read().by_words(), second.read().by_words());
-            first.write(b);
-            second.write(a);
-        }
-        Some(())
-    }
-
-    /// Declines unless `count` values can be pushed.
-    #[inline(always)]
-    pub(super) fn room(&self, count: usize) -> Done {
-        (self.top.wrapping_add(count).addr() <= self.vm.stack_end).then_some(())
-    }
-
-    /// Pushes what `make` gives, if there is room. `make` may decline, and may pop.
-    #[inline(always)]
-    pub(super) fn push(&mut self, make: impl FnOnce(&mut Self) -> Option<Value>) -> Done {
-        self.room(1)?;
-        let before = self.top;
-        let value = make(self)?;
-        assert!(self.top <= before);
-        // SAFETY: the slot is no higher than one that was within the capacity, and holds nothing.
-        unsafe { self.top.write(value) };
-        self.top = self.top.wrapping_add(1);
-        Some(())
-    }
-
-    /// Pops a value. The kernel must not decline afterwards.
-    #[inline(always)]
-    pub(super) fn pop(&mut self) -> Option<Value> {
-        self.top = self.slot(0)?;
-        // SAFETY: the slot held a value, and is now outside the stack.
-        Some(unsafe { self.top.read() }.by_words())
-    }
-
-    /// Pops an integer that fits 64 bits. Memory does not change, so the kernel may still decline.
-    #[inline(always)]
-    pub(super) fn pop_small(&mut self) -> Option<i64> {
-        let number = self.at(0)?.as_i64()?;
-        self.top = self.top.wrapping_sub(1);
-        Some(number)
+        require(self.gas >= gas)
     }
 }
+
+#[cfg(test)]
+mod tests;
