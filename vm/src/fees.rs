@@ -43,7 +43,8 @@ impl GasPrices {
         let mut tag = slice.load_uint(8)?;
         let (mut flat_limit, mut flat_price) = (0, 0);
         if tag == Self::FLAT_TAG {
-            (flat_limit, flat_price) = (slice.load_uint(64)?, slice.load_uint(64)?);
+            flat_limit = slice.load_uint(64)?;
+            flat_price = slice.load_uint(64)?;
             // The network takes only the extended form after a flat prefix.
             expect_tag(&mut slice, Self::EXTENDED_TAG)?;
             tag = Self::EXTENDED_TAG;
@@ -229,7 +230,8 @@ impl SizeLimits {
             limits.max_total_msg_bits = field(32)?;
             limits.max_total_msg_cells = field(32)?;
         }
-        ensure(slice.is_empty(), Exception::CellUnderflow).map(|()| limits)
+        ensure(slice.is_empty(), Exception::CellUnderflow)?;
+        Ok(limits)
     }
 }
 

@@ -250,7 +250,8 @@ fn follow(
                 (Sequel::Else { first, negated: true }, _) => (branches::if_else(code, &piece, &first), None),
                 (Sequel::Procedure { .. } | Sequel::Custom(_), _) => unreachable!("these are not put into code"),
             };
-            written.map(|()| next)
+            written?;
+            Ok(next)
         })?,
     };
     next.map_or(Ok(()), |sequel| open_at(fift, sequel, opener, place))

@@ -221,7 +221,11 @@ impl Writer<'_> {
     /// Copies code in. Code that is only a reference is called.
     pub fn inline(&mut self, piece: &Piece) -> Result<()> {
         match piece.code.refs() {
-            _ if piece.code.bit_len() > 0 => self.append(&piece.code).map(|()| self.adopt(piece)),
+            _ if piece.code.bit_len() > 0 => {
+                self.append(&piece.code)?;
+                self.adopt(piece);
+                Ok(())
+            }
             [body, ..] => self.op_with_refs("CALLREF", std::slice::from_ref(body)),
             [] => Ok(()),
         }

@@ -115,7 +115,9 @@ impl Interpreter {
     }
 
     pub(crate) fn push_frame(&mut self, frame: Frame) -> Result<()> {
-        self.make_room_for_frame().map(|()| self.frames.push(frame))
+        self.make_room_for_frame()?;
+        self.frames.push(frame);
+        Ok(())
     }
 
     #[inline(always)]

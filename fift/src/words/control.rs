@@ -15,7 +15,8 @@ pub(crate) static WORDS: &[Word] = &[
     COND,
     Word::tail("times", "e n -- ...", "Runs e n times.", |f| {
         let (left, body) = (pop_repeats(f)? as u32, f.pop_block()?);
-        f.push_frame(Frame::Times { body, left }).map(|()| None)
+        f.push_frame(Frame::Times { body, left })?;
+        Ok(None)
     }),
     WHILE,
     UNTIL,
@@ -75,7 +76,8 @@ pub(crate) const COND: Word = Word::tail("cond", "x e e' --", "Runs e if x is no
 pub(crate) const WHILE: Word =
     Word::tail("while", "e e' --", "Runs e, and while it leaves true, e' and e again.", |f| {
         let (body, condition) = (f.pop_block()?, f.pop_block()?);
-        f.push_frame(Frame::While { condition, body, tested: false }).map(|()| None)
+        f.push_frame(Frame::While { condition, body, tested: false })?;
+        Ok(None)
     })
     .fast(Shortcut::While);
 

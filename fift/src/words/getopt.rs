@@ -175,8 +175,14 @@ fn parse(f: &mut Interpreter, finish: fn(&mut Interpreter, Option<usize>) -> Res
     f.tracked::<State>().last_options.clone_from(&parser.options);
     f.iterate(move |f| match parser.scan(f)? {
         Scanned::Run(action) => value::as_block(&action).map(Some).ok_or_else(|| mismatch("a block", &action)),
-        Scanned::Done => finish(f, None).map(|()| None),
-        Scanned::Bad => finish(f, Some(parser.number)).map(|()| None),
+        Scanned::Done => {
+            finish(f, None)?;
+            Ok(None)
+        }
+        Scanned::Bad => {
+            finish(f, Some(parser.number))?;
+            Ok(None)
+        }
     })
 }
 
@@ -189,7 +195,10 @@ impl Parser {
         let Some(text) = self.next_option(f)? else { return Ok(Scanned::Done) };
         self.used = 1;
         match &text[..] {
-            b"--" => remove_arguments(f, self.number, 1).map(|()| Scanned::Done),
+            b"--" => {
+                remove_arguments(f, self.number, 1)?;
+                Ok(Scanned::Done)
+            }
             [b'-', b'-', ..] => self.long_option(f, &text),
             _ => {
                 self.letters = text[1..].to_vec();
@@ -222,7 +231,8 @@ impl Parser {
         match self.find(|spec| Some(spec.long_name) == name)? {
             Some((_, NO_VALUE)) if attached.is_some() => Ok(Scanned::Bad),
             Some((action, kind)) => {
-                self.push_value(f, kind, attached.map(<[u8]>::to_vec)).map(|()| Scanned::Run(action))
+                self.push_value(f, kind, attached.map(<[u8]>::to_vec))?;
+                Ok(Scanned::Run(action))
             }
             None => Ok(Scanned::Bad),
         }
@@ -232,7 +242,8 @@ impl Parser {
         let letter = self.letters.remove(0);
         let Some((action, kind)) = self.find(|spec| spec.name == [letter])? else { return Ok(Scanned::Bad) };
         let attached = (kind != NO_VALUE && !self.letters.is_empty()).then(|| std::mem::take(&mut self.letters));
-        self.push_value(f, kind, attached).map(|()| Scanned::Run(action))
+        self.push_value(f, kind, attached)?;
+        Ok(Scanned::Run(action))
     }
 
     fn push_value(&mut self, f: &mut Interpreter, kind: i64, attached: Option<Vec<u8>>) -> Result<()> {

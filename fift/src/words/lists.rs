@@ -154,7 +154,9 @@ fn give_head(f: &mut Interpreter, path: &[usize]) -> Result<()> {
     if f.top::<1>()?[0].is_null() {
         return test(f, |_| false);
     }
-    follow(f, path).map(|()| f.push(true))
+    follow(f, path)?;
+    f.push(true);
+    Ok(())
 }
 
 fn seek(f: &mut Interpreter, what: Seek, same: Sameness) -> Result<()> {
@@ -192,7 +194,8 @@ fn search(f: &mut Interpreter, finish: fn(&mut Interpreter) -> Result<()>) -> Re
         started = true;
         if found || rest.is_null() {
             f.push(rest.clone());
-            return finish(f).map(|()| None);
+            finish(f)?;
+            return Ok(None);
         }
         f.push(element(&rest, 0)?.clone());
         Ok(Some(passes.clone()))

@@ -57,7 +57,8 @@ pub(crate) static WORDS: &[Word] = &[
     }),
     Word::tail("include", "S --", "Interprets the file or library S.", |f| {
         let name = f.pop_string()?;
-        f.enter_source(f.find_source(&name)?).map(|()| None)
+        f.enter_source(f.find_source(&name)?)?;
+        Ok(None)
     }),
     Word::new("include-depth", "-- n", "How many files are being read; 0 in a session.", |f| f.give(f.input.depth)),
     Word::tail("skip-to-eof", "--", "Skips the rest of the file.", |f| Ok(f.skip_to_end())),

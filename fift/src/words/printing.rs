@@ -144,7 +144,8 @@ pub(crate) fn upper_padded(f: &mut Interpreter) -> Result<Vec<u8>> {
 fn any(f: &mut Interpreter, style: Style) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     value::write_value(&mut text, &f.pop()?, style, f.limits.string);
-    f.limits.check(Limit::String, text.len()).map(|()| text)
+    f.limits.check(Limit::String, text.len())?;
+    Ok(text)
 }
 
 fn print_stack(f: &mut Interpreter, style: Style, start: &str, end: &str) -> Result<()> {

@@ -62,7 +62,8 @@ pub(crate) static WORDS: &[Word] = &[
     })
     .active(),
     Word::tail("interpret", "--", "Interprets the rest of the input.", |f| {
-        f.push_frame(Frame::Interpret).map(|()| None)
+        f.push_frame(Frame::Interpret)?;
+        Ok(None)
     }),
 ];
 

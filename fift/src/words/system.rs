@@ -66,7 +66,10 @@ const ARGUMENT: Word =
     Word::tail("$()", "n -- S", "Argument n, or null. Argument 0 is the script's name.", |f| {
         match f.pop_size(MAX_ARGUMENT)? {
             0 => Ok(Some(f.require_word(b"$0")?.op.into_block())),
-            number => f.give(argument(f, number)?).map(|()| None),
+            number => {
+                f.push(argument(f, number)?);
+                Ok(None)
+            }
         }
     });
 

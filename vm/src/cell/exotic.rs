@@ -109,7 +109,10 @@ fn classify(content: &Builder, children_mask: u8) -> Result<(CellKind, u8), Cell
             expect_size(2 * BYTE + mask.count_ones() as usize * (HASH_BITS + DEPTH_BITS), 0)?;
             Ok((CellKind::PrunedBranch, mask))
         }
-        2 => expect_size(BYTE + HASH_BITS, 0).map(|()| (CellKind::Library, 0)),
+        2 => {
+            expect_size(BYTE + HASH_BITS, 0)?;
+            Ok((CellKind::Library, 0))
+        }
         3 => merkle(CellKind::MerkleProof, 1),
         4 => merkle(CellKind::MerkleUpdate, 2),
         _ => Err(CellError::UnknownKind),
@@ -146,7 +149,8 @@ pub(super) fn shape(content: &Builder, exotic: bool) -> Result<Shape, CellError>
             }
         };
         check(depth <= Cell::MAX_DEPTH, CellError::TooDeep)?;
-        (levels.hashes[usize::from(level)], levels.depths[usize::from(level)]) = (hash, depth);
+        levels.hashes[usize::from(level)] = hash;
+        levels.depths[usize::from(level)] = depth;
         previous = Some((mask, hash, depth));
     }
     let depth = levels.depths[LEVELS - 1];

@@ -135,7 +135,8 @@ impl Slice {
     #[inline(always)]
     pub fn load_uint(&mut self, bits: usize) -> Loaded<u64> {
         let value = self.peek_uint(bits)?;
-        self.skip(bits, 0).map(|()| value)
+        self.skip(bits, 0)?;
+        Ok(value)
     }
 
     /// Reads one bit.
@@ -174,7 +175,8 @@ impl Slice {
     #[inline(always)]
     pub fn load_int(&mut self, bits: usize, signed: bool) -> Loaded<Int> {
         let value = self.peek_int(bits, signed)?;
-        self.skip(bits, 0).map(|()| value)
+        self.skip(bits, 0)?;
+        Ok(value)
     }
 
     /// Reads an amount of coins: a four-bit count of bytes, then the bytes.
@@ -186,7 +188,8 @@ impl Slice {
             0..=64 => self.window(4).unbounded_shr(64 - bits as u32).into(),
             _ => (u128::from(self.window(4)) << 64 | u128::from(self.window(68))) >> (128 - bits),
         };
-        self.skip(4 + bits, 0).map(|()| amount)
+        self.skip(4 + bits, 0)?;
+        Ok(amount)
     }
 
     /// Fills `bytes` from the slice.
@@ -201,7 +204,8 @@ impl Slice {
     #[inline]
     pub fn load_hash(&mut self) -> Loaded<Hash> {
         let mut hash = [0; 32];
-        self.load_bytes(&mut hash).map(|()| hash)
+        self.load_bytes(&mut hash)?;
+        Ok(hash)
     }
 
     #[inline(always)]
@@ -229,7 +233,8 @@ impl Slice {
     #[inline(always)]
     pub fn load_ref(&mut self) -> Loaded<Cell> {
         let cell = self.refs().first().ok_or(Exception::CellUnderflow)?.clone();
-        self.skip(0, 1).map(|()| cell)
+        self.skip(0, 1)?;
+        Ok(cell)
     }
 
     /// Reads a bit, and a reference if the bit is 1.
@@ -237,7 +242,8 @@ impl Slice {
     pub fn load_maybe_ref(&mut self) -> Loaded<Option<Cell>> {
         let present = self.peek_uint(1)? as usize;
         let cell = self.refs().first().filter(|_| present != 0).cloned();
-        self.skip(1, present).map(|()| cell)
+        self.skip(1, present)?;
+        Ok(cell)
     }
 
     /// Reads the first bits and references as a slice of their own.
@@ -245,7 +251,8 @@ impl Slice {
     pub fn load_slice(&mut self, bits: usize, refs: usize) -> Loaded<Slice> {
         let mut prefix = self.clone();
         prefix.truncate(bits, refs)?;
-        self.skip(bits, refs).map(|()| prefix)
+        self.skip(bits, refs)?;
+        Ok(prefix)
     }
 
     /// How many bits at the start equal `bit`.

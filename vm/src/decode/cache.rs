@@ -163,7 +163,8 @@ impl CodeCache {
     #[inline(never)]
     fn look_up(&mut self, key: Key, slot: usize) -> OpRef {
         if self.recent_rules != (key.version, key.dialect) {
-            (self.recent, self.recent_rules) = ([None; RECENT], (key.version, key.dialect));
+            self.recent = [None; RECENT];
+            self.recent_rules = (key.version, key.dialect);
         }
         let entry = self.entries.get(&key).copied().unwrap_or_else(|| self.decode(key));
         self.recent[slot] = Some(entry);

@@ -118,7 +118,8 @@ impl Machine {
             _ if !matches!(exit_code, 0 | 1) => results.len().min(1),
             Some(wanted) if wanted > results.len() => {
                 // The network reports this underflow with its bits inverted.
-                (exit_code, results) = (!Exception::StackUnderflow.code(), vec![0.into()]);
+                exit_code = !Exception::StackUnderflow.code();
+                results = vec![0.into()];
                 1
             }
             wanted => wanted.unwrap_or(results.len()),

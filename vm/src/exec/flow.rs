@@ -110,7 +110,8 @@ impl Machine {
         }
         let mut after = self.take_return();
         let data = after.data_mut();
-        (data.stack, data.arity) = (kept, returns.map(|count| count as u32));
+        data.stack = kept;
+        data.arity = returns.map(|count| count as u32);
         self.set_c0(after);
         self.transfer(target)
     }

@@ -35,7 +35,8 @@ pub(super) struct LibraryUse {
 impl LibraryUse {
     #[inline(always)]
     pub(super) fn reset(&mut self, available: Libraries, max_loads: Option<u32>) {
-        (self.available, self.missing) = (available, None);
+        self.available = available;
+        self.missing = None;
         if max_loads.is_some() || self.quota.is_some() {
             self.quota = max_loads.map(|max| (max, BTreeSet::new()));
         }

@@ -177,12 +177,19 @@ impl Machine {
         let amount = |gas: u64| i64::try_from(gas).unwrap_or(i64::MAX);
         self.gas =
             Gas::new(amount(run.gas_limit), amount(run.gas_max.unwrap_or(run.gas_limit)), amount(run.gas_credit));
-        (self.version, self.dialect, self.ignore_signatures) = (run.version, run.dialect, run.ignore_signatures);
-        (self.max_data_depth, self.deadline) = (run.max_data_depth, run.deadline);
-        (self.steps, self.exit, self.fault, self.committed) = (0, None, None, None);
+        self.version = run.version;
+        self.dialect = run.dialect;
+        self.ignore_signatures = run.ignore_signatures;
+        self.max_data_depth = run.max_data_depth;
+        self.deadline = run.deadline;
+        self.steps = 0;
+        self.exit = None;
+        self.fault = None;
+        self.committed = None;
         self.allowances = Allowances::default();
         self.cell_gas = CellGas::default();
-        (self.debug, self.debug_mutes) = (run.debug.then(String::new), 0);
+        self.debug = run.debug.then(String::new);
+        self.debug_mutes = 0;
         self.denied = Denied::default();
         self.libraries.reset(run.libraries, run.max_library_loads);
         self.stack.append(&mut run.stack);
@@ -224,9 +231,12 @@ impl Machine {
     /// Frees the buffers and registers that a runaway has filled, so that they do not count against later runs.
     #[cold]
     fn give_back_memory(&mut self) {
-        (self.stack, self.frames, self.parents) = (Stack::new(), Vec::new(), Vec::new());
+        self.stack = Stack::new();
+        self.frames = Vec::new();
+        self.parents = Vec::new();
         self.registers = Registers::new(None, self.empty_cell.clone(), self.empty_cell.clone(), Tuple::new());
-        (self.loaded, self.out_of_memory) = (LoadedCells::new(), false);
+        self.loaded = LoadedCells::new();
+        self.out_of_memory = false;
     }
 
     /// Takes the machine for a run. An observer that panicked may have left the last one half done.

@@ -210,7 +210,8 @@ impl Machine {
         let quota = max_library_loads.map(|max| (max, libraries_asked_for.into_iter().collect()));
         self.libraries = LibraryUse { available: libraries, quota, missing: missing_library };
         self.accounts = Some(Rc::new(move || accounts.clone()));
-        (self.exit, self.deadline) = (None, None);
+        self.exit = None;
+        self.deadline = None;
         self.stack.extend_from_slice(&stack);
         self.enter(code);
         Some(())

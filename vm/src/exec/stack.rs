@@ -136,7 +136,11 @@ impl Stack {
     /// Pops a cell or null.
     #[inline(always)]
     pub(crate) fn pop_maybe_cell(&mut self) -> Step<Option<Cell>> {
-        self.pop()?.into_cell().map(Some).or_else(|other| ensure(other.is_null(), TypeCheck).map(|()| None))
+        match self.pop()?.into_cell() {
+            Ok(cell) => Ok(Some(cell)),
+            Err(other) if other.is_null() => Ok(None),
+            Err(_) => Err(TypeCheck),
+        }
     }
 
     #[inline(always)]

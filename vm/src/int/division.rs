@@ -212,7 +212,8 @@ fn round(quotient: (bool, Long), remainder: (bool, Wide), divisor: Wide, roundin
         && rounding.moves_away(negative, || rest.cmp(&(divisor - rest)))
     {
         quotient += Long::ONE;
-        (remainder_negative, rest) = (!remainder_negative, divisor - rest);
+        remainder_negative = !remainder_negative;
+        rest = divisor - rest;
     }
     (Int::from_magnitude(negative, quotient.as_limbs()), Int::from_magnitude(remainder_negative, rest.as_limbs()))
 }

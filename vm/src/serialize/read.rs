@@ -174,7 +174,8 @@ impl<'m, M: Meter> Reader<'m, M> {
         let (bit_start, bit_end) = (field(width::BIT_OFFSET)?, field(width::BIT_OFFSET)?);
         let (ref_start, ref_end) = (field(width::REF_OFFSET)?, field(width::REF_OFFSET)?);
         slice.truncate(bit_end, ref_end)?;
-        slice.skip(bit_start, ref_start).map(|()| slice)
+        slice.skip(bit_start, ref_start)?;
+        Ok(slice)
     }
 
     fn begin_tuple(&mut self) -> Result<(), Exception> {

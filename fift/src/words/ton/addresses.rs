@@ -33,7 +33,11 @@ pub(super) static WORDS: &[Word] = &[
     Word::new("parse-load-address", "S ? -- w x ?'", "As `parse-smc-addr`; `@file` loads one, with the flag ?.", |f| {
         let (bounceable, text) = (f.pop()?, f.pop_string()?);
         match text.strip_prefix('@') {
-            Some(file) => load(f, Path::new(file)).map(|()| f.push(bounceable)),
+            Some(file) => {
+                load(f, Path::new(file))?;
+                f.push(bounceable);
+                Ok(())
+            }
             None => give_parsed(f, text.as_bytes()),
         }
     }),
@@ -94,7 +98,8 @@ fn give_parsed(f: &mut Interpreter, text: &[u8]) -> Result<()> {
 
 fn announce(f: &mut Interpreter, action: &str) -> Result<std::path::PathBuf> {
     let path = pop_path(f)?;
-    f.print(format!("({action} file {})\n", path.display())).map(|()| path)
+    f.print(format!("({action} file {})\n", path.display()))?;
+    Ok(path)
 }
 
 /// The file holds the account, and then the workchain unless that is the basic one.
@@ -139,13 +144,23 @@ fn load_field(slice: &mut Slice, bits: usize) -> Result<Int> {
 fn read(f: &mut Interpreter) -> Result<Slice> {
     let mut slice = f.pop_slice()?;
     let kind = match load_size(&mut slice, 2)? {
-        0b00 => f.give(0).map(|()| "addr-none")?,
+        0b00 => {
+            f.push(0);
+            "addr-none"
+        }
         0b01 => {
             let length = load_size(&mut slice, LENGTH_BITS)?;
-            f.give(load_field(&mut slice, length)?).map(|()| "addr-extern")?
+            f.push(load_field(&mut slice, length)?);
+            "addr-extern"
         }
-        0b10 => read_internal(f, &mut slice, false).map(|()| "addr-std")?,
-        _ => read_internal(f, &mut slice, true).map(|()| "addr-var")?,
+        0b10 => {
+            read_internal(f, &mut slice, false)?;
+            "addr-std"
+        }
+        _ => {
+            read_internal(f, &mut slice, true)?;
+            "addr-var"
+        }
     };
     f.push_atom(kind);
     Ok(slice)

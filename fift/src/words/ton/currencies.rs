@@ -96,7 +96,8 @@ fn amount_of(collection: &Dict, currency: &Int) -> Result<Option<Int>> {
 fn set(mut collection: Dict, currency: &Int, amount: &Int) -> Result<Dict> {
     let mut value = Builder::new();
     coins::store(&mut value, amount, EXTRA_LENGTH_BITS)?;
-    insert(&mut collection, &int_key(currency, KEY_BITS, true)?, &value).map(|()| collection)
+    insert(&mut collection, &int_key(currency, KEY_BITS, true)?, &value)?;
+    Ok(collection)
 }
 
 fn increase(collection: Dict, currency: &Int, amount: &Int) -> Result<Dict> {

@@ -88,5 +88,6 @@ fn check(f: &mut Interpreter) -> Result<Option<Block>> {
         None if !index.is_negative() => f.print(CANNOT_CHECK)?,
         None => {}
     }
-    f.give(true).map(|()| None)
+    f.push(true);
+    Ok(None)
 }

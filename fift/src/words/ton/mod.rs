@@ -51,7 +51,9 @@ fn try_parsed(f: &mut Interpreter, parse: fn(&[u8]) -> Option<Int>) -> Result<()
 fn literal_of(f: &mut Interpreter, read: fn(&mut Interpreter) -> Result<()>) -> Result<()> {
     let word = f.scan_word();
     f.push_string(word);
-    read(f).map(|()| f.yield_literals(1))
+    read(f)?;
+    f.yield_literals(1);
+    Ok(())
 }
 
 fn natural(text: &[u8]) -> Option<Int> {

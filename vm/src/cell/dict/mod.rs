@@ -34,7 +34,8 @@ pub struct Free;
 impl Meter for Free {
     #[inline(always)]
     fn load(&mut self, cell: &Cell) -> Result<Cell, Exception> {
-        ensure(!cell.is_exotic(), Exception::CellUnderflow).map(|()| cell.clone())
+        ensure(!cell.is_exotic(), Exception::CellUnderflow)?;
+        Ok(cell.clone())
     }
 
     #[inline(always)]

@@ -103,7 +103,8 @@ impl PrefixDict {
             }
             if !node.tag().ok_or(Exception::Dictionary)? {
                 let mut value = node.into_payload();
-                return value.skip(1, 0).map(|()| End::Leaf(value, end));
+                value.skip(1, 0)?;
+                return Ok(End::Leaf(value, end));
             }
             ensure(node.is_fork_after(1), Exception::Dictionary)?;
             if end == key.bit_len().min(self.max_bits) {

@@ -57,7 +57,8 @@ fn send(vm: &mut Machine, _: &Op) -> Step {
 fn pop_mode(vm: &mut Machine, max: usize) -> Step<u64> {
     let flag = if vm.version >= BOUNCE_ON_FAILURE_VERSION { BOUNCE_ON_FAILURE } else { 0 };
     let mode = vm.stack.pop_up_to(max | flag)?;
-    ensure(mode & !flag <= max, RangeCheck).map(|()| mode as u64)
+    ensure(mode & !flag <= max, RangeCheck)?;
+    Ok(mode as u64)
 }
 
 fn reserve(vm: &mut Machine, with_extra_currencies: bool) -> Step {

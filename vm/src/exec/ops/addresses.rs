@@ -60,7 +60,10 @@ fn standard(slice: &mut Slice) -> Step<Value> {
 #[inline(always)]
 fn optional_standard(slice: &mut Slice) -> Step<Value> {
     match slice.peek_uint(tag::BITS)? {
-        tag::NONE => slice.skip(tag::BITS, 0).map(|()| Value::NULL),
+        tag::NONE => {
+            slice.skip(tag::BITS, 0)?;
+            Ok(Value::NULL)
+        }
         _ => standard(slice),
     }
 }
@@ -88,7 +91,8 @@ fn parse(vm: &mut Machine) -> Step<bool> {
             vec![tag.into(), anycast.map_or(Value::NULL, Value::from), workchain.into(), account.into()]
         }
     };
-    vm.stack.give(Tuple::from(parts)).map(|()| true)
+    vm.stack.push(Tuple::from(parts));
+    Ok(true)
 }
 
 /// The account with its first bits replaced by `prefix`, which is no longer than it.
@@ -106,7 +110,8 @@ fn rewrite_standard(vm: &mut Machine) -> Step<bool> {
         account = rewritten(&prefix, account)?.to_slice();
     }
     vm.stack.push(workchain);
-    vm.stack.give(account.peek_int(ACCOUNT_BITS, false)?).map(|()| true)
+    vm.stack.push(account.peek_int(ACCOUNT_BITS, false)?);
+    Ok(true)
 }
 
 fn rewrite_variable(vm: &mut Machine) -> Step<bool> {
@@ -121,7 +126,8 @@ fn rewrite_variable(vm: &mut Machine) -> Step<bool> {
         }
     };
     vm.stack.push(workchain);
-    vm.stack.give(account).map(|()| true)
+    vm.stack.push(account);
+    Ok(true)
 }
 
 #[inline(always)]

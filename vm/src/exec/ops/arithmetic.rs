@@ -36,7 +36,9 @@ pub(super) const ROWS: &[Instruction] = &[
 pub(super) fn unary(vm: &mut Machine, quiet: bool, function: impl FnOnce(&Int) -> Int) -> Step {
     let top = vm.stack.top()?;
     let result = function(top.as_int().ok_or(TypeCheck)?);
-    ensure(quiet || !result.is_nan(), IntegerOverflow).map(|()| *top = result.into())
+    ensure(quiet || !result.is_nan(), IntegerOverflow)?;
+    *top = result.into();
+    Ok(())
 }
 
 /// Replaces the two integers on top by a function of them.

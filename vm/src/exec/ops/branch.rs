@@ -88,7 +88,8 @@ fn condselchk(vm: &mut Machine, op: &Op) -> Step {
 fn tested_bit(vm: &mut Machine, op: &Op) -> Step<bool> {
     let int = vm.stack.pop_finite()?;
     let bit = int.bit(op.index(0));
-    vm.stack.give(int).map(|()| bit)
+    vm.stack.push(int);
+    Ok(bit)
 }
 
 fn jump_on_bit(vm: &mut Machine, op: &Op, wanted: bool) -> Step {

@@ -184,7 +184,8 @@ fn pldrefvar(vm: &mut Machine, _: &Op) -> Step {
 fn same_bits(vm: &mut Machine, bit: bool) -> Step {
     LOAD.read(vm, |slice| {
         let count = slice.count_leading(bit);
-        slice.skip(count, 0).map(|()| count)
+        slice.skip(count, 0)?;
+        Ok(count)
     })
 }
 

@@ -29,7 +29,8 @@ fn store_seed(vm: &mut Machine, seed: &Hash) -> Step {
 fn generate(vm: &mut Machine) -> Step<Int> {
     let digest = Sha512::digest(seed(vm)?);
     let halves = digest.as_chunks().0;
-    store_seed(vm, &halves[0]).map(|()| Int::from(&halves[1]))
+    store_seed(vm, &halves[0])?;
+    Ok(Int::from(&halves[1]))
 }
 
 fn random_word(vm: &mut Machine, _: &Op) -> Step {

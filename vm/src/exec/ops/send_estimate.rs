@@ -80,7 +80,8 @@ impl Part {
             return Ok(Self::Referenced);
         }
         let (bits, refs) = (slice.bit_len(), slice.ref_count());
-        skip_inline(slice).map(|()| Self::Inline { bits: bits - slice.bit_len(), refs: refs - slice.ref_count() })
+        skip_inline(slice)?;
+        Ok(Self::Inline { bits: bits - slice.bit_len(), refs: refs - slice.ref_count() })
     }
 
     /// The bits and references that it takes in the root, with the bit that tells which form it has.
@@ -112,7 +113,8 @@ impl Message {
         let workchain = if is_external {
             // Any tag but that of no address is read as an external one.
             let len = if slice.load_uint(tag::BITS)? == tag::NONE { 0 } else { slice.load_uint(9)? };
-            slice.skip(len as usize, 0).map(|()| None)?
+            slice.skip(len as usize, 0)?;
+            None
         } else {
             let MsgAddress::Internal { workchain, .. } = MsgAddress::load(slice)? else { return Err(Unknown) };
             Some(workchain)
@@ -222,7 +224,8 @@ pub(super) fn fee(vm: &mut Machine, cell: &Cell, mode: usize) -> Step<u128> {
         });
         bits += address_bits + TIME_BITS + 1;
         for (part_bits, part_refs) in parts.into_iter().flatten().map(Part::size) {
-            (bits, refs) = (bits + part_bits, refs + part_refs);
+            bits += part_bits;
+            refs += part_refs;
         }
         if bits > Cell::MAX_BITS || refs > Cell::MAX_REFS {
             parts[moved] = Some(Part::Referenced);

@@ -65,7 +65,8 @@ fn is_suffix(part: &Slice, whole: &Slice) -> bool {
 
 /// How many bits and references the slice has besides these.
 fn remainder(slice: &Slice, bits: usize, refs: usize) -> Step<(usize, usize)> {
-    ensure(slice.has(bits, refs), CellUnderflow).map(|()| (slice.bit_len() - bits, slice.ref_count() - refs))
+    ensure(slice.has(bits, refs), CellUnderflow)?;
+    Ok((slice.bit_len() - bits, slice.ref_count() - refs))
 }
 
 fn keep_last(slice: &mut Slice, bits: usize, refs: usize) -> Step {

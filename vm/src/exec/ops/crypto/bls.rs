@@ -85,7 +85,8 @@ impl ListGas {
 }
 
 fn encoding<P: Point>(mut slice: Slice) -> Step<Vec<u8>> {
-    slice.truncate(8 * P::BYTES, 0).map(|()| slice.to_bytes())
+    slice.truncate(8 * P::BYTES, 0)?;
+    Ok(slice.to_bytes())
 }
 
 fn pop_encoding<P: Point>(vm: &mut Machine) -> Step<Vec<u8>> {

@@ -10,13 +10,15 @@ use crate::Hash;
 
 /// All the bits of a slice, which must be whole bytes.
 fn whole_bytes(slice: &Slice) -> Step<Vec<u8>> {
-    ensure(slice.bit_len().is_multiple_of(8), CellUnderflow).map(|()| slice.to_bytes())
+    ensure(slice.bit_len().is_multiple_of(8), CellUnderflow)?;
+    Ok(slice.to_bytes())
 }
 
 /// The first bytes of a slice.
 fn first_bytes<const N: usize>(mut slice: Slice) -> Step<[u8; N]> {
     let mut bytes = [0; N];
-    slice.load_bytes(&mut bytes).map(|()| bytes)
+    slice.load_bytes(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// The bytes of an unsigned 256-bit number.

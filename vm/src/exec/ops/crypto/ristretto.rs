@@ -66,7 +66,8 @@ fn quietly(vm: &mut Machine, operation: fn(&mut Machine) -> Computed) -> Step {
 fn pop_pair(vm: &mut Machine, gas: i64) -> Step<(Int, Int)> {
     vm.stack.require(2)?;
     let (second, first) = (vm.stack.pop_int()?, vm.stack.pop_int()?);
-    vm.charge(gas).map(|()| (first, second))
+    vm.charge(gas)?;
+    Ok((first, second))
 }
 
 fn from_hash(vm: &mut Machine, _: &Op) -> Step {
@@ -77,7 +78,8 @@ fn from_hash(vm: &mut Machine, _: &Op) -> Step {
 
 fn validate(vm: &mut Machine) -> Computed {
     let number = vm.stack.pop_int()?;
-    vm.charge(VALIDATE_GAS).map(|()| point(&number))
+    vm.charge(VALIDATE_GAS)?;
+    Ok(point(&number))
 }
 
 fn add(vm: &mut Machine) -> Computed {
@@ -100,5 +102,6 @@ fn multiply(vm: &mut Machine) -> Computed {
 
 fn multiply_base(vm: &mut Machine) -> Computed {
     let n = vm.stack.pop_int()?;
-    vm.charge(MULTIPLY_BASE_GAS).map(|()| scalar(&n).map(|n| RistrettoPoint::mul_base(&n)))
+    vm.charge(MULTIPLY_BASE_GAS)?;
+    Ok(scalar(&n).map(|n| RistrettoPoint::mul_base(&n)))
 }

@@ -52,7 +52,8 @@ fn write(vm: &mut Machine, keys: KeyForm, values: ValueForm, mode: Mode) -> Step
     let value = vm.stack.pop()?;
     let payload = values.payload(&value)?;
     let old = dict.set(key.as_ref().ok_or(CellUnderflow)?, payload, mode, vm)?;
-    vm.stack.give(dict.into_root()).map(|()| old)
+    vm.stack.push(dict.into_root());
+    Ok(old)
 }
 
 pub(super) fn set(vm: &mut Machine, keys: KeyForm, values: ValueForm, mode: Mode) -> Step {
@@ -81,7 +82,8 @@ pub(super) fn swap_optional_ref(vm: &mut Machine, keys: KeyForm) -> Step {
 fn remove(vm: &mut Machine, keys: KeyForm) -> Step<Option<Slice>> {
     let (mut dict, bits) = pop_dict(vm, 3, Cell::MAX_BITS)?;
     let old = dict.remove(&keys.pop(vm, bits)?.ok_or(RangeCheck)?, vm)?;
-    vm.stack.give(dict.into_root()).map(|()| old)
+    vm.stack.push(dict.into_root());
+    Ok(old)
 }
 
 pub(super) fn delete(vm: &mut Machine, keys: KeyForm) -> Step {

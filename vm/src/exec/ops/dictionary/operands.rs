@@ -95,6 +95,7 @@ impl ValueForm {
     #[inline(always)]
     pub fn push(self, vm: &mut Machine, found: Option<Slice>) -> Step<bool> {
         let Some(found) = found else { return Ok(false) };
-        vm.stack.give(self.value_of(found)?).map(|()| true)
+        vm.stack.push(self.value_of(found)?);
+        Ok(true)
     }
 }

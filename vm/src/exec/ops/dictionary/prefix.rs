@@ -43,7 +43,8 @@ fn split(vm: &mut Machine, dict: &PrefixDict) -> Step<Option<Slice>> {
     if let Some((_, len)) = found {
         vm.stack.push(text.load_slice(len, 0)?);
     }
-    vm.stack.give(text).map(|()| found.map(|(value, _)| value))
+    vm.stack.push(text);
+    Ok(found.map(|(value, _)| value))
 }
 
 fn pop_and_split(vm: &mut Machine) -> Step<Option<Slice>> {
