@@ -6,3 +6,4 @@ pub mod fift;
 pub mod forest;
 pub mod loaders;
 pub mod transactions;
+pub mod types;

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use fift_vm::{Cell, Slice};
 
 use crate::model::{Constructor, Declaration, Method, Schema, Type};
+use crate::work::first_success;
 use crate::{Datum, Error, Record, Result, standard};
 
 /// The loaded schemas and the built-in one. It is cheap to clone.
@@ -90,16 +91,20 @@ impl Catalog {
         }
     }
 
-    /// Fails unless a field of some known type has this name.
-    pub fn expect_field(&self, name: &str) -> Result<()> {
+    /// As [`Type::expect_possible`], for a record of any known type.
+    pub fn expect_possible(&self, path: &str, value: &Datum) -> Result<()> {
+        let name = path.split('.').next().unwrap_or(path);
         let schemas = self.schemas();
-        let constructors =
-            || schemas.iter().flat_map(|schema| &schema.0.declarations).flat_map(|found| &found.constructors);
-        let known = || constructors().flat_map(|constructor| constructor.field_names());
-        if known().any(|field| field == name) {
-            return Ok(());
-        }
-        Err(Error::unknown(format!("no type has a field `{name}`"), name, known()))
+        let fields = |found: &Type| {
+            found.declaration.constructors.iter().any(|one| one.field_names().any(|field| field == name))
+        };
+        let unknown = || {
+            let declarations = schemas.iter().flat_map(|schema| &schema.0.declarations);
+            let known = declarations.flat_map(|found| &found.constructors).flat_map(|one| one.field_names());
+            Error::unknown(format!("no type has a field `{name}`"), name, known)
+        };
+        let types = schemas.iter().flat_map(Schema::types).filter(fields);
+        first_success(types, |found| found.expect_possible(path, Some(value)), unknown)
     }
 
     /// A get-method of an account: its contract's own, or else one from a TL-B file or a standard.
@@ -143,11 +148,10 @@ impl Catalog {
             .or_else(|| standard::schema().decode_exactly(&standard::externals_of(receiver.code?), body))
     }
 
-    /// The name of the first type that has this op, in the order of [`Catalog::message`].
-    pub fn op_name(&self, op: u32, sender: Party, receiver: Party) -> Option<Rc<str>> {
-        let built_in = standard::schema();
-        let mut schemas = receiver.schema.into_iter().chain(sender.schema).chain(&*self.loaded).chain([&built_in]);
-        schemas.find_map(|schema| Some(Rc::clone(&schema.0.ops.get(&op)?.first()?.name)))
+    /// The name of a loaded type that has this op, or of a standard's. Small ops are too common to be a standard's alone.
+    pub fn op_name(&self, op: u32) -> Option<Rc<str>> {
+        let built_in = (op > u16::MAX.into()).then(standard::schema);
+        self.loaded.iter().chain(&built_in).find_map(|schema| schema.op_name(op))
     }
 
     /// An account's data by field, if those fields give the same cell.
@@ -181,6 +185,11 @@ fn is_readable(text: &Datum) -> bool {
 }
 
 impl Schema {
+    /// The name of its type that has this op.
+    pub fn op_name(&self, op: u32) -> Option<Rc<str>> {
+        Some(Rc::clone(&self.0.ops.get(&op)?.first()?.name))
+    }
+
     fn named(&self, name: &str) -> Vec<Type> {
         let declared =
             |name: &str| self.0.names.get(name).into_iter().flatten().map(|found| self.type_of(Rc::clone(found)));

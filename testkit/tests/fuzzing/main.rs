@@ -19,6 +19,7 @@ const TARGETS: &[Target] = &[
     Target { name: "fift", check: targets::fift::check, seeds: seeds::fift },
     Target { name: "loaders", check: targets::loaders::check, seeds: seeds::loaders },
     Target { name: "transactions", check: targets::transactions::check, seeds: seeds::transactions },
+    Target { name: "types", check: targets::types::check, seeds: seeds::types },
 ];
 
 /// How many of each target's seeds are replayed. Other tests run the cases that they come from.

@@ -15,6 +15,11 @@ use crate::targets::{executor, forest, loaders, transactions};
 const CONTRACTS: &[&str] = &["counter/counter.fif", "wallet/wallet.fif", "artifacts/counter_Counter.code.boc"];
 /// Longer inputs slow the search more than they widen it.
 const MAX_BYTES: usize = 2000;
+/// What the built-in types do not use of TL-B.
+const DEPENDENT_TYPES: &str = "stop$0 = Tally ~0; more$1 {n:#} rest:(Tally ~n) = Tally ~(n + 1);
+    last$_ {X:Type} = Chain 0 X; link$_ {n:#} {X:Type} item:X rest:^(Chain n X) = Chain (n + 1) X;
+    note flags:(## 2) n:(#<= 7) { n >= 1 } a:(bits (n * 2)) b:flags . 0?(n * int2) ^[ c:(Chain n Bool) ] = Note;
+    !library#02 hash:bits256 = Library; _ {m:#} count:(Tally ~m) map:(Hashmap m ^Library) = Keyed;";
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures").join(name)
@@ -125,4 +130,28 @@ pub fn transactions() -> Vec<Vec<u8>> {
     }
     seeds.extend(messages.iter().map(|message| with_cells(&[0, 0, 0], [message, &Cell::default()])));
     seeds
+}
+
+pub fn types() -> Vec<Vec<u8>> {
+    let files = ["src/standard", "tests/compiled"].into_iter().flat_map(|folder| {
+        fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("schema").join(folder))
+            .unwrap()
+            .map(|file| file.unwrap().path())
+    });
+    let mut texts: Vec<Vec<u8>> = vec![DEPENDENT_TYPES.into()];
+    for path in files {
+        match path.extension().and_then(|extension| extension.to_str()) {
+            Some("tlb") => texts.push(fs::read(path).unwrap()),
+            Some("json") => {
+                let mut build: Json = serde_json::from_slice(&fs::read(path).unwrap()).unwrap();
+                build["code"].take();
+                texts.push(build.to_string().into());
+            }
+            _ => {}
+        }
+    }
+    texts
+        .into_iter()
+        .map(|text| text.into_iter().chain([0]).chain((0..=u8::MAX).map(|byte| byte.wrapping_mul(37))).collect())
+        .collect()
 }

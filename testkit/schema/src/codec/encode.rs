@@ -3,7 +3,7 @@
 use fift_vm::{Builder, Cell, Int, Slice};
 
 use super::decode::ARRAY_LENGTH_BITS;
-use crate::model::{Integer, ListLayout, Part, Schema, Shape, Width};
+use crate::model::{Integer, ListLayout, Part, Schema, Shape, Type, Width};
 use crate::work::Work;
 use crate::{Datum, Error, Record, Result};
 
@@ -28,6 +28,13 @@ impl Record {
         let mut builder = Builder::new();
         Work::new().encode_record(self, omitted, &mut builder)?;
         finish(&builder, self.0.constructor.is_exotic)
+    }
+}
+
+impl Type {
+    /// Like [`Type::decode`], but only if the fields give the same bits back.
+    pub fn decode_exactly(&self, slice: &Slice) -> Option<Record> {
+        self.decode(slice).ok().filter(|record| record.encodes_to(slice))
     }
 }
 

@@ -9,6 +9,13 @@ use crate::{Datum, Error, Record, Result};
 
 pub(super) const MAX_TACT_TUPLE: usize = 15;
 
+#[derive(Default)]
+struct Stack {
+    values: Vec<Value>,
+    /// Whether even Tact's structs lie field by field, as they do in a result.
+    is_flat: bool,
+}
+
 impl Method {
     /// The stack for a record of [`Method::arguments`], or of a namesake's from another schema.
     pub fn to_stack(&self, arguments: &Record) -> Result<Vec<Value>> {
@@ -16,25 +23,33 @@ impl Method {
         if arguments.0.fields.len() != own.fields.len() {
             return Err(Error::new(format!("this contract's {} takes {} arguments", own.name, own.fields.len())));
         }
-        let mut stack = Vec::new();
+        let mut stack = Stack::default();
         Work::new().push_fields(arguments, &mut stack)?;
-        Ok(stack)
+        Ok(stack.values)
+    }
+
+    /// The results by name, if there are several and the record gives just this stack back.
+    pub fn named_results(&self, stack: &[Value]) -> Option<Record> {
+        let Ok(Datum::Record(results)) = self.from_stack(stack) else { return None };
+        let mut again = Stack { values: Vec::new(), is_flat: true };
+        Work::new().push_fields(&results, &mut again).ok()?;
+        (again.values == stack).then_some(results)
     }
 }
 
 impl Work {
-    fn push_fields(&mut self, record: &Record, stack: &mut Vec<Value>) -> Result<()> {
+    fn push_fields(&mut self, record: &Record, stack: &mut Stack) -> Result<()> {
         for (name, shape, datum) in record.fields() {
             self.push(&record.0.schema, shape, datum, stack).map_err(|error| error.within(name))?;
         }
         Ok(())
     }
 
-    fn push(&mut self, schema: &Schema, shape: &Shape, datum: &Datum, stack: &mut Vec<Value>) -> Result<()> {
+    fn push(&mut self, schema: &Schema, shape: &Shape, datum: &Datum, stack: &mut Stack) -> Result<()> {
         self.nested(|work| work.push_shape(schema, shape, datum, stack))
     }
 
-    fn push_shape(&mut self, schema: &Schema, shape: &Shape, datum: &Datum, stack: &mut Vec<Value>) -> Result<()> {
+    fn push_shape(&mut self, schema: &Schema, shape: &Shape, datum: &Datum, stack: &mut Stack) -> Result<()> {
         let value: Value = match (shape, datum) {
             (Shape::Union(union), Datum::Variant(index, inner)) => {
                 return self.push_variant(schema, union, *index, inner, stack);
@@ -46,16 +61,16 @@ impl Work {
                     .try_for_each(|(shape, item)| self.push(schema, shape, item, stack));
             }
             (Shape::Custom(_, 2..), Datum::Other(entries)) => {
-                stack.extend(entries.as_tuple().into_iter().flat_map(|tuple| tuple.iter().cloned()));
+                stack.values.extend(entries.as_tuple().into_iter().flat_map(|tuple| tuple.iter().cloned()));
                 return Ok(());
             }
-            (_, Datum::Record(record)) if !record.0.constructor.is_tuple_on_stack => {
+            (_, Datum::Record(record)) if stack.is_flat || !record.0.constructor.is_tuple_on_stack => {
                 return self.push_fields(record, stack);
             }
             (_, Datum::Record(record)) => {
-                let mut fields = Vec::new();
+                let mut fields = Stack::default();
                 self.push_fields(record, &mut fields)?;
-                chained(fields)
+                chained(fields.values)
             }
             (Shape::Tuple(shapes), Datum::List(items)) => Tuple::from(self.boxed(schema, shapes.iter(), items)?).into(),
             (Shape::List(layout, shape), Datum::List(items)) => {
@@ -80,7 +95,7 @@ impl Work {
             (_, Datum::Other(value)) => value.clone(),
             _ => return Err(Error::new(format!("{} cannot be an argument", datum.describe()))),
         };
-        stack.push(value);
+        stack.values.push(value);
         Ok(())
     }
 
@@ -90,7 +105,7 @@ impl Work {
         union: &Union,
         index: usize,
         datum: &Datum,
-        stack: &mut Vec<Value>,
+        stack: &mut Stack,
     ) -> Result<()> {
         let variant = &union.variants[index];
         if union.kind == UnionKind::View && index == 0 {
@@ -99,14 +114,13 @@ impl Work {
             let datum = self.decode_whole(schema, raw, bits)?;
             return self.push(schema, raw, &datum, stack);
         }
-        let Some(width) = union.stack_width else { return self.push(schema, &variant.shape, datum, stack) };
-        let mut payload = Vec::new();
-        if variant.shape != Shape::Nothing {
+        let mut payload = Stack::default();
+        if variant.shape != Shape::Nothing || union.stack_width.is_none() {
             self.push(schema, &variant.shape, datum, &mut payload)?;
         }
-        stack.extend(std::iter::repeat_n(Value::NULL, width.saturating_sub(payload.len() + 1)));
-        stack.extend(payload);
-        stack.push(variant.stack_id.into());
+        payload.values.extend(union.stack_width.map(|_| variant.stack_id.into()));
+        let padding = union.stack_width.unwrap_or(0).saturating_sub(payload.values.len());
+        stack.values.extend(std::iter::repeat_n(Value::NULL, padding).chain(payload.values));
         Ok(())
     }
 
@@ -119,8 +133,9 @@ impl Work {
     ) -> Result<Vec<Value>> {
         let mut values = Vec::new();
         for (shape, item) in shapes.zip(items) {
-            let mut entries = Vec::new();
-            self.push(schema, shape, item, &mut entries)?;
+            let mut pushed = Stack::default();
+            self.push(schema, shape, item, &mut pushed)?;
+            let mut entries = pushed.values;
             values.push(if entries.len() == 1 { entries.remove(0) } else { Tuple::from(entries).into() });
         }
         Ok(values)

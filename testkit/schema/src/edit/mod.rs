@@ -3,6 +3,7 @@
 mod fit;
 mod initial;
 mod path;
+mod possible;
 mod settings;
 
 pub use path::Selection;

@@ -242,16 +242,20 @@ impl Work {
     }
 
     fn fit_key(&mut self, schema: &Schema, map: &Dictionary, segment: Segment) -> Result<Datum> {
-        let key = match segment {
-            Segment::Key(key) => key.clone(),
-            Segment::Name(name) => {
-                let number = name
-                    .strip_prefix("0x")
-                    .map_or_else(|| Int::from_str_radix(name, 10), |hex| Int::from_str_radix(hex, 16));
-                number.map_or_else(|| Datum::Text(name.as_bytes().into()), Datum::Int)
-            }
+        match segment {
+            Segment::Key(key) => self.fit(schema, &map.key, key).map_err(|error| error.within("(key)")),
+            Segment::Name(name) => self.fit_key_named(schema, map, name),
+        }
+    }
+
+    /// A key as a path spells it: a number, or a member of an enum.
+    pub(super) fn fit_key_named(&mut self, schema: &Schema, map: &Dictionary, name: &str) -> Result<Datum> {
+        let number = match name.strip_prefix("0x") {
+            Some(digits) => Int::from_str_radix(digits, 16),
+            None => Int::from_str_radix(name, 10),
         };
-        self.fit(schema, &map.key, &key).map_err(|error| error.within("(key)"))
+        let key = number.map_or_else(|| Datum::Text(name.as_bytes().into()), Datum::Int);
+        self.fit_key(schema, map, Segment::Key(&key))
     }
 }
 

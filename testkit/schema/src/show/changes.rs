@@ -4,7 +4,7 @@ use std::fmt;
 
 use fift_vm::{Cell, Slice};
 
-use super::{Printer, hex};
+use super::Printer;
 use crate::model::{Dictionary, Schema, Shape};
 use crate::work::Work;
 use crate::{Datum, Party, Record, Selection};
@@ -145,7 +145,7 @@ impl Comparer<'_> {
         }
         if !is_whole {
             let [old, new] = roots.map(|root| match root {
-                Datum::Cell(root) => format!("hash {}", hex(root.hash())),
+                Datum::Cell(root) => format!("hash {}", printer.style.hash(root)),
                 _ => "{}".to_owned(),
             });
             self.note(&format!("{path}[...]"), old, new);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 use super::expand::{Expander, Node, Reach};
-use super::{PlainStyle, Style, hex};
+use super::{PlainStyle, Style};
 use crate::work::Work;
 use crate::{Catalog, Record, Result, Selection};
 
@@ -84,7 +84,7 @@ impl<'a> Printer<'a> {
             }
             Node::Dictionary { entries, unexplained } => {
                 let entries = entries.iter().map(|(key, value)| format!("{}: {}", self.node(key), self.node(value)));
-                let rest = unexplained.iter().map(|root| format!("... hash {}", hex(root.hash())));
+                let rest = unexplained.iter().map(|root| format!("... hash {}", self.style.hash(root)));
                 out.extend(["{", &entries.chain(rest).collect::<Vec<_>>().join(", "), "}"]);
             }
         }

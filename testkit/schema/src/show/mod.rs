@@ -10,7 +10,7 @@ mod line;
 
 use std::fmt::Write;
 
-use fift_vm::{Address, Slice, Value, View};
+use fift_vm::{Address, Cell, Slice, Value, View};
 
 pub use changes::Difference;
 pub use document::Document;
@@ -23,6 +23,11 @@ pub trait Style {
 
     /// Text in quotes, on one line. What is left out needs a hash.
     fn text(&self, text: &[u8]) -> String;
+
+    /// What stands for a dictionary that is not shown whole.
+    fn hash(&self, root: &Cell) -> String {
+        hex(root.hash())
+    }
 }
 
 /// Knows no names. It writes a cell's own bits, and its references by their hashes.

@@ -55,7 +55,9 @@ impl Contract {
         }
         let mut stack = method.to_stack(&arguments).unwrap();
         stack.push((u32::from(crc::Crc::<u16>::new(&crc::CRC_16_XMODEM).checksum(name.as_bytes())) | 1 << 16).into());
-        method.from_stack(&self.run(stack).stack).unwrap()
+        let stack = self.run(stack).stack;
+        assert!(!name.starts_with("unpack") || method.named_results(&stack).is_some(), "{name}: {stack:?}");
+        method.from_stack(&stack).unwrap()
     }
 
     /// The data after an empty internal message, which makes Tact write its storage.

@@ -117,3 +117,25 @@ fn settings_make_the_record_again() {
         }
     }
 }
+
+#[test]
+fn a_condition_that_no_value_could_meet_is_an_error() {
+    let types = catalog(SHOP);
+    let shop = types.find("Shop").unwrap();
+    for (path, value) in [("best.price", int(1)), ("items.3", Datum::Null), ("state", text("closed"))] {
+        assert_eq!(shop.expect_possible(path, Some(&value)), Ok(()));
+        assert_eq!(types.expect_possible(path, &value), Ok(()));
+    }
+    let cases = [
+        ("best.pirce", int(1), "`best`: Item has no field `pirce` (did you mean `price`?)"),
+        ("count", text("5"), "`count`: expected uint8, from 0 to 255, found a string"),
+        ("count.x", int(1), "`count`: it is of type uint8, which has no `x`"),
+    ];
+    for (path, value, expected) in cases {
+        assert_eq!(explained(shop.expect_possible(path, Some(&value))), expected);
+    }
+    assert_eq!(
+        explained(types.expect_possible("cuont", &int(1))),
+        "no type has a field `cuont` (did you mean `count`?)"
+    );
+}
