@@ -1,15 +1,18 @@
 //! The optional `fift-test.toml`.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use fift_lang::internal::text;
 use fift_vm::{Dialect, LATEST_VERSION};
 use serde::{Deserialize, Deserializer};
 
+use super::Builds;
 use crate::support::error::{Error, Result};
 use crate::support::files;
 
@@ -35,6 +38,48 @@ pub(crate) struct Settings {
     pub gas_tolerance: Percent,
     pub limits: Limits,
     pub fuzz: Fuzz,
+    /// What `load-code` finds by name.
+    pub contracts: BTreeMap<String, ContractSettings>,
+    /// Settings are read once in a run, so this is shared by the files that they govern.
+    #[serde(skip)]
+    pub builds: Arc<Builds>,
+}
+
+/// How one contract is built. Its paths are as the file has them.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(from = "WrittenContract")]
+pub(crate) struct ContractSettings {
+    pub sources: Vec<PathBuf>,
+    pub optimization: Option<u64>,
+    pub import_mappings: BTreeMap<String, PathBuf>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, deny_unknown_fields, rename_all_fields = "kebab-case")]
+#[serde(
+    expecting = "expected a file, a list of files, or a table with `sources`, `optimization` and `import-mappings`"
+)]
+enum WrittenContract {
+    File(PathBuf),
+    Files(Vec<PathBuf>),
+    Table {
+        sources: Vec<PathBuf>,
+        optimization: Option<u64>,
+        #[serde(default)]
+        import_mappings: BTreeMap<String, PathBuf>,
+    },
+}
+
+impl From<WrittenContract> for ContractSettings {
+    fn from(written: WrittenContract) -> Self {
+        match written {
+            WrittenContract::File(file) => Self { sources: vec![file], ..Self::default() },
+            WrittenContract::Files(sources) => Self { sources, ..Self::default() },
+            WrittenContract::Table { sources, optimization, import_mappings } => {
+                Self { sources, optimization, import_mappings }
+            }
+        }
+    }
 }
 
 /// How properties and invariants are tested.
@@ -67,6 +112,7 @@ pub(crate) struct Limits {
     /// Gas of one run outside a transaction, unless it sets a limit of its own.
     pub gas: u64,
     pub time: Seconds,
+    compile_time: Option<Seconds>,
     /// Transactions in one cascade.
     pub transactions: usize,
     /// Orders that one `all-orders` tries.
@@ -87,6 +133,7 @@ impl Default for Limits {
             test_gas: 100_000_000_000,
             gas: 100_000_000,
             time: Seconds(Duration::from_secs(30)),
+            compile_time: None,
             transactions: 10_000,
             orders: const { NonZeroUsize::new(10_000).unwrap() },
             stack: None,
@@ -102,6 +149,12 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// How long one compiler may run. Unless set, it grows with `time`, which says how slow the machine may be.
+    pub(crate) fn compile_time(&self) -> Duration {
+        let usual = self.time.0.saturating_mul(4).max(Duration::from_secs(30));
+        self.compile_time.map_or(usual, |seconds| seconds.0)
+    }
+
     /// The limits of the Fift interpreter.
     pub(crate) fn of_interpreter(&self) -> fift_lang::Limits {
         let mut limits = fift_lang::Limits::default();
@@ -228,15 +281,16 @@ impl Settings {
     /// On failure, gives the text that follows the file's name in the message.
     fn parse(source: &str) -> Result<Self, String> {
         // The format comes first, since the keys of a newer one would only be reported as unknown.
-        let table: toml::Table = source.parse().map_err(|error| explain(source, &error))?;
+        let table: toml::Table = source.parse().map_err(|error| explain_toml_error(source, &error))?;
         if let Some(format) = table.get("format").and_then(toml::Value::as_integer).filter(|&format| format > FORMAT) {
             return Err(format!(" has format {format}, and this release reads up to {FORMAT}: update cargo-fift-test"));
         }
-        toml::from_str(source).map_err(|error| explain(source, &error))
+        toml::from_str(source).map_err(|error| explain_toml_error(source, &error))
     }
 }
 
-fn explain(source: &str, error: &toml::de::Error) -> String {
+/// The text that follows the file's name in the message.
+pub(super) fn explain_toml_error(source: &str, error: &toml::de::Error) -> String {
     let message = error.message().replace("unknown field", "unknown key");
     let Some(before) = error.span().and_then(|span| source.get(..span.start)) else {
         return format!(": {message}");

@@ -1,12 +1,16 @@
 //! A user's project: its configuration, its compilers and their artifacts.
 
+mod builds;
 pub(crate) mod config;
 pub(crate) mod load;
 mod loader;
 mod network_config;
+mod preview;
 
+use builds::Builds;
 pub(crate) use loader::{Loaded, Loader};
 pub(crate) use network_config::{new_chain, read_config};
+pub(crate) use preview::Preview;
 
 /// How the name of every test file ends.
 pub(crate) const TEST_SUFFIX: &str = ".test.fif";

@@ -66,6 +66,10 @@ impl Totals {
             self.profile.merge(&findings.profile);
         }
         self.notes.extend(run.notes.iter().map(|note| format!("{name}: {note}")));
+        for contract in run.names.contracts() {
+            let is_in_failure = || run.failure.as_ref().is_some_and(|failure| contract.is_assembly_shown_in(failure));
+            self.notes.extend(contract.assembly_note().filter(|_| Findings::of(run).is_some() || is_in_failure()));
+        }
     }
 }
 

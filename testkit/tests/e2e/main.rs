@@ -1,6 +1,8 @@
 //! Drives the real programs in temporary folders, as a user would. One module a topic.
 
 mod chain;
+#[cfg(unix)]
+mod compilers;
 mod configuration;
 mod coverage;
 mod debugging;

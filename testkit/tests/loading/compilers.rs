@@ -1,8 +1,10 @@
 //! The compilers here are Fift scripts that take the real ones' arguments.
 
 use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::Command;
+
+use cargo_fift_test::internal::load;
 
 use crate::{FUNC_HASH, Folder, TACT_HASH, TOLK_HASH, artifact, hash, utf16};
 
@@ -29,7 +31,7 @@ fn copy(name: &str, to: &str) -> String {
 }
 
 #[test]
-fn a_source_is_compiled_again_only_when_it_an_include_or_the_compiler_changes() {
+fn a_source_is_compiled_with_what_it_includes() {
     let folder = Folder::new();
     let compiler = "$3 file>B drop \"lib/ops.fc\" file>B drop ".to_owned() + &copy("counter.func-js.json", "$2");
     folder.install("func-js", &compiler);
@@ -37,12 +39,28 @@ fn a_source_is_compiled_again_only_when_it_an_include_or_the_compiler_changes() 
     let contract = folder.contract("src/main.fc", utf16("#include \"../lib/ops.fc\";\n"));
     assert_eq!((hash(&contract).as_str(), contract.name.as_str()), (FUNC_HASH, "main"));
     assert_eq!(contract.inputs, [folder.path("lib/ops.fc"), folder.path("src/main.fc")]);
+}
 
-    let runs_after_loading = || folder.load("src/main.fc").map(|_| folder.runs());
+#[test]
+fn a_package_compiles_again_only_when_a_source_it_or_a_dependency_changes() {
+    let folder = Folder::new();
+    folder.install("tact", &copy("counter_Counter.pkg", "\"fift-test-build/tact_Counter.pkg\""));
+    let manifest = r#"{"name": "@tact-lang/compiler", "dependencies": {"helper": "1"}}"#;
+    let program = folder.write("node_modules/@tact-lang/compiler/package.json", manifest).with_file_name("tact");
+    fs::rename(folder.path("node_modules/.bin/tact"), &program).unwrap();
+    symlink(program, folder.path("node_modules/.bin/tact")).unwrap();
+    folder.write("node_modules/helper/package.json", "{}");
+    folder.write("lib/ops.tact", "");
+    folder.write("src/main.tact", "import \"../lib/ops\";");
+
+    let runs_after_loading = || folder.load("src/main.tact").map(|_| folder.runs());
     assert_eq!(runs_after_loading(), Ok(1));
-    folder.write("lib/ops.fc", ";; changed");
+    folder.write("node_modules/unrelated/package.json", "{}");
+    assert_eq!(runs_after_loading(), Ok(1));
+    folder.write("lib/ops.tact", "// changed");
     assert_eq!(runs_after_loading(), Ok(2));
-    folder.write("node_modules/.package-lock.json", "{}");
+    // As yarn's `resolutions` does, this leaves the compiler's own package alone.
+    folder.write("node_modules/helper/dist/index.js", "");
     assert_eq!(runs_after_loading(), Ok(3));
     assert_eq!(runs_after_loading(), Ok(3));
 }
@@ -51,10 +69,11 @@ fn a_source_is_compiled_again_only_when_it_an_include_or_the_compiler_changes() 
 fn threads_that_want_the_same_source_compile_it_once() {
     let folder = Folder::new();
     folder.install("tolk-js", &copy("counter.tolk-js.json", "$2"));
-    folder.write("a.tolk", "import \"@stdlib/gas-payments\"");
+    let source = folder.write("a.tolk", "import \"@stdlib/gas-payments\"");
+    let options = folder.options();
     std::thread::scope(|scope| {
         for _ in 0..4 {
-            scope.spawn(|| assert_eq!(hash(&folder.load("a.tolk").unwrap()), TOLK_HASH));
+            scope.spawn(|| assert_eq!(hash(&load::code(&source, &options).unwrap()), TOLK_HASH));
         }
     });
     assert_eq!(folder.runs(), 1);

@@ -43,9 +43,13 @@ impl Folder {
         path
     }
 
+    /// Those of a new run.
+    fn options(&self) -> Options {
+        Options { cache_dir: Some(self.path("cache")), ..Options::default() }
+    }
+
     fn load(&self, name: &str) -> Result<Contract, String> {
-        let options = Options { cache_dir: Some(self.path("cache")), ..Options::default() };
-        load::code(&self.path(name), &options).map_err(|error| error.to_string())
+        load::code(&self.path(name), &self.options()).map_err(|error| error.to_string())
     }
 
     /// Saves a file and loads it.

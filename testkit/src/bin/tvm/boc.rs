@@ -62,8 +62,9 @@ impl Notation {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode, Error> {
-    let mut roots =
-        load::roots_or_code(&args.file, &load::Options { max_cells: args.max_cells, ..Default::default() })?;
+    let mut options = load::Options::default();
+    options.limits.cells = args.max_cells;
+    let mut roots = load::roots_or_code(&args.file, &options)?;
     if let Some(index) = args.root {
         let missing = || format!("{}: there is no root {index}; the last is {}", args.file.display(), roots.len() - 1);
         roots = vec![roots.get(index).ok_or_else(missing)?.clone()];

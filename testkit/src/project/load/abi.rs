@@ -43,6 +43,9 @@ pub(super) fn add(abi: &Json, contract: &mut Contract) {
     if let Some(name) = abi["contract_name"].as_str().or(abi["name"].as_str()).filter(|name| !name.is_empty()) {
         contract.name = name.to_owned();
     }
+    if abi.is_object() {
+        contract.abi = abi.clone();
+    }
     add_tact(abi, &mut contract.names);
     add_tolk(abi, &mut contract.names);
 }
@@ -60,8 +63,13 @@ fn add_tact(abi: &Json, names: &mut Names) {
     }));
 }
 
-/// Also reads Tolk's symbol types, which declare structures in the same way.
-pub(super) fn add_tolk(abi: &Json, names: &mut Names) {
+/// Keeps Tolk's symbol types, and adds their names: they declare structures as its ABI does.
+pub(super) fn add_symbol_types(symbols: Json, contract: &mut Contract) {
+    add_tolk(&symbols, &mut contract.names);
+    contract.symbol_types = symbols;
+}
+
+fn add_tolk(abi: &Json, names: &mut Names) {
     let messages = items(&abi["declarations"]).filter(|declared| declared["prefix"]["prefix_len"] == OP_BITS);
     names.ops.extend(messages.filter_map(|message| named(message, &message["prefix"]["prefix_num"])));
     names.exit_codes.extend(items(&abi["thrown_errors"]).filter_map(|error| named(error, &error["err_code"])));

@@ -1,12 +1,13 @@
 //! The JSON files that compilers and build tools save.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use fift_lang::internal::text;
 use fift_vm::boc;
 use serde_json::Value as Json;
 
-use super::tolk_marks::Marks;
+use super::compile::absolute;
+use super::marks::{TolkMarks, func};
 use super::{Contract, Error, Options, Origin, abi, assembly, bag, has_extension};
 
 /// Where func-js, tolk-js, Acton, Blueprint and Tact put the code.
@@ -57,23 +58,36 @@ pub(super) fn load(path: &Path, text: &str, origin: &Origin, options: &Options) 
     let Some((field, code)) = CODE_FIELDS.iter().find_map(|&field| Some((field, json[field].as_str()?))) else {
         return Err(Error::new(path, explain_missing_code(&json)));
     };
-    let code = bag::single_root(code.as_bytes(), options.max_cells)
+    let code = bag::single_root(code.as_bytes(), options.limits.cells)
         .map_err(|cause| Error::new(path, format_args!("field `{field}`: {cause}")))?;
     let mut contract = Contract::new(code, path);
 
     for field in ABI_FIELDS {
         abi::add(&nested(path, &json, field)?, &mut contract);
     }
-    let symbols = nested(path, &json, "symbolTypesJson")?;
-    abi::add_tolk(&symbols, &mut contract.names);
+    abi::add_symbol_types(nested(path, &json, "symbolTypesJson")?, &mut contract);
+    if json["compiler"]["name"] == "tact" {
+        contract.tact_init = json["init"].clone();
+        contract.tact_version = json["compiler"]["version"].as_str().map(str::to_owned);
+    }
 
     if let Some(listing) = json["fiftCode"].as_str() {
-        assembly::add_listing(listing, origin, &mut contract);
-        let marks = Marks::new(&nested(path, &json, "debugMarksJson")?, &symbols, &origin.root);
-        marks.apply(listing, &mut contract.source_map);
-        marks.embed_sources(&json["sourcesSnapshot"], &mut contract.source_map);
+        assembly::add_listing(listing, origin, options, &mut contract);
+        let marks = nested(path, &json, "debugMarksJson")?;
+        TolkMarks::apply(marks, listing, &json["sourcesSnapshot"], &origin.root, &mut contract);
+        func::apply(&json["debugInfo"], listing, &origin.root, &mut contract);
+        contract.why_no_lines = json["whyNoLines"].as_str().map(str::to_owned);
+        contract.source = main_source(path, &json);
     }
     Ok(contract)
+}
+
+/// The file that the compiler read first, if it is still there. Its name starts at the artifact's folder or above.
+fn main_source(path: &Path, json: &Json) -> Option<PathBuf> {
+    // func-js lists the files from the last to the first.
+    let first = json["sourcesSnapshot"].get(0).or_else(|| abi::items(&json["sources"]).last())?;
+    let name = first["filename"].as_str()?;
+    absolute(path).ancestors().skip(1).map(|folder| folder.join(name)).find(|source| source.is_file())
 }
 
 /// A field that holds JSON either directly or in a string.

@@ -8,14 +8,18 @@ use std::time::{Duration, Instant};
 use fift_lang::internal::asm::{self, SourceMap};
 use fift_lang::{Interpreter, value};
 use fift_vm::{Builder, Cell, Value, View, boc};
+use serde_json::Value as Json;
 
-use super::tolk_marks::Marks;
+use super::functions::absent_functions;
+use super::marks::TolkMarks;
 use super::{Contract, Error, Options, Origin, abi, artifact, beside, has_extension, read_text};
 
 /// Far longer than any real contract takes to assemble.
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 /// What Tact calls its assembly, before and from version 1.6.
 const LISTING_SUFFIXES: &[&str] = &[".code.fif", ".fif"];
+/// What follows a file's name where its compiler's assembly is meant.
+pub(super) const LISTING_MARK: &str = " (assembly)";
 /// Words that only make sense inside `PROGRAM{`.
 const DECLARATIONS: &[&str] = &["DECLPROC", "DECLMETHOD", "NEWPROC"];
 
@@ -43,6 +47,7 @@ impl Assembler {
         });
         let record = asm::record_sources(&mut fift);
         fift.include("Asm.fif")?;
+        *fift.limits_mut() = options.limits;
         Ok(Self { fift, record, saved })
     }
 
@@ -108,14 +113,16 @@ pub(super) fn load(path: &Path, origin: &Origin, options: &Options) -> Result<Co
     contract.source_map = assembler.record.borrow().of_code(&contract.code);
     if origin.compiled {
         contract.source_map.embed(&name, &text);
+    } else {
+        contract.has_source_lines = true;
     }
+    contract.absent_functions = absent_functions(&text, &contract);
     contract.inputs.extend(assembler.fift.files_read().filter(|file| *file != path).map(Path::to_owned));
 
     if let (Some(marks), Some(symbols)) = (beside(path, ".debugMarks.json"), beside(path, ".symbolTypes.json")) {
         let [marks, symbols] = [marks, symbols].map(|file| artifact::parse(&file, &read_text(&file)?));
-        let symbols = symbols?;
-        abi::add_tolk(&symbols, &mut contract.names);
-        Marks::new(&marks?, &symbols, &origin.root).apply(&text, &mut contract.source_map);
+        abi::add_symbol_types(symbols?, &mut contract);
+        TolkMarks::apply(marks?, &text, &Json::Null, &origin.root, &mut contract);
     }
     Ok(contract)
 }
@@ -123,27 +130,29 @@ pub(super) fn load(path: &Path, origin: &Origin, options: &Options) -> Result<Co
 /// Learns the places of a contract's instructions from the assembly that its compiler printed.
 ///
 /// The code itself never comes from here, so a listing that fails or is out of date costs only the places.
-pub(super) fn add_listing(listing: &str, origin: &Origin, contract: &mut Contract) {
+pub(super) fn add_listing(listing: &str, origin: &Origin, options: &Options, contract: &mut Contract) {
     let name = listing_name(origin);
-    let Ok(mut assembler) = Assembler::new(&Options::default()) else { return };
+    let Ok(mut assembler) = Assembler::new(options) else { return };
     // An artifact is data: loading one must not let the Fift inside it reach the user's files.
     assembler.fift.withhold_files();
     if assembler.run(listing, |fift| fift.run_source(&name, listing)).is_ok() {
         contract.source_map = assembler.record.borrow().of_code(&contract.code);
         contract.source_map.embed(&name, listing);
+        contract.absent_functions = absent_functions(listing, contract);
     }
 }
 
 /// Does the same from the assembly that Tact saves beside its package and its code.
-pub(super) fn add_listing_beside(path: &Path, origin: &Origin, contract: &mut Contract) {
+pub(super) fn add_listing_beside(path: &Path, origin: &Origin, options: &Options, contract: &mut Contract) {
     if !has_extension(path, &["pkg"]) && beside(path, ".pkg").is_none() {
         return;
     }
     if let Some(listing) = LISTING_SUFFIXES.iter().find_map(|suffix| read_text(&beside(path, suffix)?).ok()) {
-        add_listing(&listing, origin, contract);
+        add_listing(&listing, origin, options, contract);
+        contract.why_no_lines = Some("Tact gives no source lines".to_owned());
     }
 }
 
 fn listing_name(origin: &Origin) -> String {
-    format!("{} (assembly)", origin.path.display())
+    format!("{}{LISTING_MARK}", origin.path.display())
 }

@@ -4,20 +4,37 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::support::files;
+
 /// A failure to load, naming the file and the cause.
 #[derive(Clone, Debug)]
 pub struct Error {
     path: Option<PathBuf>,
     cause: String,
+    is_uncompiled: bool,
 }
 
 impl Error {
     pub(super) fn new(path: &Path, cause: impl Display) -> Self {
-        Self { path: Some(path.to_owned()), cause: cause.to_string() }
+        Self { path: Some(path.to_owned()), cause: cause.to_string(), is_uncompiled: false }
     }
 
     pub(super) fn without_file(cause: String) -> Self {
-        Self { path: None, cause }
+        Self { path: None, cause, is_uncompiled: false }
+    }
+
+    pub(super) fn uncompiled(path: &Path) -> Self {
+        Self { is_uncompiled: true, ..Self::new(path, "it has not been compiled") }
+    }
+
+    /// Whether nothing is wrong but that the options allowed no compiler to run.
+    pub(crate) fn is_uncompiled(&self) -> bool {
+        self.is_uncompiled
+    }
+
+    /// Adds another error that may be the reason for this one.
+    pub(super) fn followed_by(self, other: &Self) -> Self {
+        Self { cause: format!("{}\n{other}", self.cause), ..self }
     }
 
     pub(super) fn unreadable(path: &Path, error: &io::Error) -> Self {
@@ -32,7 +49,7 @@ impl Error {
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.path {
-            Some(path) => write!(f, "{}: {}", path.display(), self.cause),
+            Some(path) => write!(f, "{}: {}", files::shorten(path).display(), self.cause),
             None => f.write_str(&self.cause),
         }
     }

@@ -5,19 +5,32 @@ mod artifact;
 mod assembly;
 mod bag;
 mod compile;
+mod contract;
+mod declared;
 mod error;
-mod tolk_marks;
+mod functions;
+mod marks;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
 
-use fift_lang::internal::asm::SourceMap;
-use fift_vm::{Cell, boc};
+use fift_lang::Limits;
+use fift_vm::Cell;
+use fift_vm::internal::CountingAllocator;
 
 pub use abi::Names;
 pub use bag::{cell, cell_from_text};
 use compile::Language;
 pub(crate) use compile::split_contract_name;
+pub use contract::Contract;
+pub(crate) use contract::running_code;
+pub(crate) use declared::names_around;
 pub use error::Error;
+pub(crate) use marks::{TolkMarks, marks_just_before, states_by_line};
+
+use super::Builds;
+use super::config::Settings;
 
 const FIFT_EXTENSIONS: &[&str] = &["fif", "fift"];
 /// Endings that tools add to a contract's name, which its other files do not share.
@@ -30,60 +43,121 @@ pub struct Options {
     pub include_paths: Vec<PathBuf>,
     /// Where compilers' output is kept. The default is in the user's cache folder.
     pub cache_dir: Option<PathBuf>,
-    /// The most cells that a bag may hold.
-    pub max_cells: usize,
+    /// Those of a Fift source. `cells` and `memory` hold for every kind of file.
+    pub limits: Limits,
+    /// How long a compiler may run.
+    pub compile_time: Duration,
+    /// Whether a compiler may run for what the cache lacks.
+    pub may_compile: bool,
+    /// Whether the source of an artifact is compiled again for its lines.
+    pub seeks_lines: bool,
+    /// What this run has learnt of compilers.
+    pub builds: Arc<Builds>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { include_paths: Vec::new(), cache_dir: None, max_cells: boc::DEFAULT_MAX_CELLS }
+        let of_tests = Self::of(&Settings::default());
+        Self { seeks_lines: false, ..of_tests }
     }
 }
 
-/// A contract's code, with all that its files say about it.
-#[derive(Clone)]
-pub struct Contract {
-    /// The root of the code.
-    pub code: Cell,
-    /// What to call the contract in reports.
-    pub name: String,
-    /// Names of its ops, exit codes and methods.
-    pub names: Names,
-    /// The source line and procedure of each instruction, where known.
-    pub source_map: SourceMap,
-    /// The user's files that it was made from.
-    pub inputs: Vec<PathBuf>,
-}
-
-impl Contract {
-    fn new(code: Cell, path: &Path) -> Self {
-        let name = base_name(path);
-        let name = name.split('.').find(|part| !part.is_empty()).unwrap_or("contract").to_owned();
-        Self { code, name, names: Names::default(), source_map: SourceMap::default(), inputs: vec![path.to_owned()] }
+impl Options {
+    /// For the tests that `settings` govern.
+    pub(crate) fn of(settings: &Settings) -> Self {
+        Self {
+            include_paths: settings.include.clone(),
+            cache_dir: None,
+            limits: settings.limits.of_interpreter(),
+            compile_time: settings.limits.compile_time(),
+            may_compile: true,
+            seeks_lines: true,
+            builds: Arc::clone(&settings.builds),
+        }
     }
 }
 
-/// Loads code from a bag of cells, a build artifact, Fift assembly, or a FunC, Tolk or Tact source.
+/// Loads code from a bag of cells, a build artifact, Fift assembly, or a FunC, Tolk or Tact source. Where there is no
+/// such file, `path` is the name of a contract in the project around the current folder.
 ///
 /// One of several contracts in a Tact source is chosen as `file.tact:Name`.
 pub fn code(path: &Path, options: &Options) -> Result<Contract, Error> {
-    let (path, wanted) = split_contract_name(path);
-    match Language::of(&path) {
-        Some(language) => compile::load(&path, language, wanted.as_deref(), options),
-        None => built(&path, &Origin::of_saved(&path), options),
+    if !is_loadable(path) && path.is_relative() && !path.is_dir() {
+        return named(&path.to_string_lossy(), Path::new("."), options);
     }
+    let (file, wanted) = split_contract_name(path);
+    let contract = match Language::of(&file) {
+        Some(language) => declared::load_source(&file, language, wanted, options)?,
+        None => saved(&file, options)?,
+    };
+    within_memory(contract, path, options)
+}
+
+/// Builds the contract that the project around `folder` declares as `name`.
+pub(crate) fn named(name: &str, folder: &Path, options: &Options) -> Result<Contract, Error> {
+    within_memory(declared::load_named(name, folder, options)?, Path::new(name), options)
+}
+
+/// Whether `path` names a file, a pipe or a device for [`code`].
+pub(crate) fn is_loadable(path: &Path) -> bool {
+    let (file, _) = split_contract_name(path);
+    file.exists() && !file.is_dir()
 }
 
 /// Reads all roots of a bag of cells, or else the code of anything that [`code`] loads.
 pub fn roots_or_code(path: &Path, options: &Options) -> Result<Vec<Cell>, Error> {
-    let is_source = Language::of(&split_contract_name(path).0).is_some() || has_extension(path, FIFT_EXTENSIONS);
-    if !is_source {
+    let is_source = Language::of(&split_contract_name(path).0).is_some() || is_fift(path);
+    if is_loadable(path) && !is_source {
         let bytes = bag::read(path)?;
         if artifact::json_text(path, &bytes).is_none() {
-            return bag::decode(&bytes, options.max_cells).map_err(|cause| Error::new(path, cause));
+            return bag::decode(&bytes, options.limits.cells).map_err(|cause| Error::new(path, cause));
         }
     }
     Ok(vec![code(path, options)?.code])
+}
+
+/// Reads a bag of cells with one root, within the limits.
+pub(crate) fn limited_cell(path: &Path, options: &Options) -> Result<Cell, Error> {
+    let root = bag::single_root(&bag::read(path)?, options.limits.cells).map_err(|cause| Error::new(path, cause))?;
+    within_memory(root, path, options)
+}
+
+fn within_memory<T>(loaded: T, path: &Path, options: &Options) -> Result<T, Error> {
+    let limit = options.limits.memory;
+    if CountingAllocator::held() > limit {
+        let advice = "if that is intended, raise `memory` under [limits] in fift-test.toml";
+        return Err(Error::new(
+            path,
+            format_args!("with it the test holds more than {limit} bytes of memory; {advice}"),
+        ));
+    }
+    Ok(loaded)
+}
+
+/// Loads a file that needs no compiler.
+fn saved(path: &Path, options: &Options) -> Result<Contract, Error> {
+    let mut contract = built(path, &Origin::of_saved(path), options)?;
+    if contract.has_source_lines || contract.source_map.is_empty() {
+        return Ok(contract);
+    }
+    let why = match compiled_again(&contract, options) {
+        None => "the artifact has no debug marks; load its source in its place".to_owned(),
+        Some(Err(error)) if error.is_uncompiled() => return Err(error),
+        Some(Err(_)) => "the artifact has no debug marks, and its source does not compile".to_owned(),
+        Some(Ok(compiled)) if compiled.code != contract.code => {
+            "the artifact has no debug marks, and its source now compiles to other code".to_owned()
+        }
+        Some(Ok(compiled)) => return Ok(contract.with_lines_of(compiled)),
+    };
+    contract.why_no_lines.get_or_insert(why);
+    Ok(contract)
+}
+
+/// What an artifact's source gives now, if that is at hand with a compiler that has source lines.
+fn compiled_again(artifact: &Contract, options: &Options) -> Option<Result<Contract, Error>> {
+    let source = artifact.source.as_deref().filter(|_| options.seeks_lines)?;
+    let language = Language::of(source).filter(|language| language.has_npm_compiler(source))?;
+    Some(declared::load_source(source, language, None, options))
 }
 
 /// Where built code came from, for the places in its source map.
@@ -104,26 +178,31 @@ impl Origin {
 
 /// Loads anything that needs no compiler, with the files that tools save beside it.
 fn built(path: &Path, origin: &Origin, options: &Options) -> Result<Contract, Error> {
-    let mut contract = if has_extension(path, FIFT_EXTENSIONS) {
+    let mut contract = if is_fift(path) {
         assembly::load(path, origin, options)?
     } else {
         let bytes = bag::read(path)?;
         match artifact::json_text(path, &bytes) {
             Some(text) => artifact::load(path, &text, origin, options)?,
             None => {
-                let code = bag::single_root(&bytes, options.max_cells).map_err(|cause| Error::new(path, cause))?;
+                let code = bag::single_root(&bytes, options.limits.cells).map_err(|cause| Error::new(path, cause))?;
                 Contract::new(code, path)
             }
         }
     };
     if contract.source_map.is_empty() {
-        assembly::add_listing_beside(path, origin, &mut contract);
+        assembly::add_listing_beside(path, origin, options, &mut contract);
     }
     abi::add_from_beside(path, &mut contract)?;
     for (id, name) in contract.source_map.methods(&contract.code) {
         contract.names.methods.entry(id).or_insert_with(|| name.to_owned());
     }
     Ok(contract)
+}
+
+/// Whether `path` is named as a source in Fift.
+pub(crate) fn is_fift(path: &Path) -> bool {
+    has_extension(path, FIFT_EXTENSIONS)
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {

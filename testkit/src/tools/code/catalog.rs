@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use fift_lang::internal::asm::SourceMap;
 use fift_lang::internal::disasm::{self, Listed};
-use fift_vm::{Cell, Code, Dialect, Run, Slice};
+use fift_vm::{Cell, Dialect, Run, Slice};
 use rustc_hash::FxHashMap;
 
 use super::{Instruction, Origin, Outline};
 use crate::project::TEST_SUFFIX;
-use crate::project::load::Contract;
+use crate::project::load::{Contract, running_code};
 use crate::support::one_line;
 use crate::words::session::Session;
 
@@ -45,15 +45,6 @@ pub(crate) struct Catalog {
     running: Option<usize>,
 }
 
-/// The root of the code that `run` executes. A library cell stands for its library.
-pub(crate) fn running_code(run: &Run) -> Cell {
-    let library = |cell: &Cell| run.libraries.get(&cell.library_hash()?);
-    match &run.code {
-        Code::Cell(cell) => library(cell).unwrap_or_else(|| cell.clone()),
-        Code::Slice(slice) => slice.cell().clone(),
-    }
-}
-
 impl Catalog {
     pub fn new(session: &Session) -> Self {
         Self {
@@ -74,6 +65,8 @@ impl Catalog {
         let listing = disasm::instructions(&contract.code, self.dialect);
         let mut outline = Outline::new(&contract.code, &listing, &contract.source_map, &contract.names.methods);
         (outline.name, outline.origin) = (one_line(&contract.name).into(), Origin::Loaded);
+        outline.inputs.clone_from(&contract.inputs);
+        outline.assembly_note = contract.assembly_note();
         let number = self.insert(&contract.code, outline, listing);
         self.loaded.push(number);
     }

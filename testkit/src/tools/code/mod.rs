@@ -4,5 +4,5 @@ mod catalog;
 mod condition;
 mod outline;
 
-pub(crate) use catalog::{Catalog, Program, Site, running_code};
+pub(crate) use catalog::{Catalog, Program, Site};
 pub(crate) use outline::{Instruction, Line, Origin, Outline, Source};

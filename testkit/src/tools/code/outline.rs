@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fift_lang::internal::asm::SourceMap;
@@ -36,6 +36,10 @@ pub(crate) struct Outline {
     pub origin: Origin,
     /// In reading order.
     pub instructions: Vec<Instruction>,
+    /// The user's files that it was loaded from.
+    pub inputs: Vec<PathBuf>,
+    /// Why its lines are those of a compiler's assembly, if they are.
+    pub assembly_note: Option<String>,
     /// The sources that came inside an artifact.
     embedded: BTreeMap<Arc<str>, Arc<str>>,
 }
@@ -136,7 +140,15 @@ impl Outline {
             });
         }
         let name = format!("code {}", short_hash(code.hash())).into();
-        Self { name, hash: *code.hash(), origin: Origin::Other, instructions, embedded }
+        Self {
+            name,
+            hash: *code.hash(),
+            origin: Origin::Other,
+            instructions,
+            inputs: Vec::new(),
+            assembly_note: None,
+            embedded,
+        }
     }
 
     /// The text of one of its sources, if that can still be had.

@@ -10,7 +10,7 @@ use fift_vm::{Builder, Cell, Code, Engine, Hash, Outcome, Run, Slice};
 use rustc_hash::FxHashMap;
 
 use super::edits::Edit;
-use crate::tools::code::running_code;
+use crate::project::load::running_code;
 use crate::words::session::Substitute;
 
 /// A mutant is taken to loop for ever once it has used this many times the original's gas, and at least the minimum.

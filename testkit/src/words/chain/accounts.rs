@@ -4,9 +4,10 @@ use fift_chain::Chain;
 use fift_chain::internal::ChainInternals;
 use fift_lang::{Error, Interpreter, Result, value};
 use fift_vm::transaction::Account;
-use fift_vm::{Address, Builder, Cell, Int, Value};
+use fift_vm::{Address, Builder, Cell, Run, Value};
 
 use super::{TestWord, expected, failed, give, pop_cell_or_file, pop_coins, pop_contract, pop_u32, word};
+use crate::project::load::running_code;
 use crate::transcript::{CallKind, status_name};
 use crate::words::session::Session;
 
@@ -89,18 +90,35 @@ fn named(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
 fn get(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let top = fift.pop()?;
     let (id, method) = match (value::as_string(&top).map(String::from_utf8_lossy), top.as_int()) {
-        (Some(name), _) => (Int::from(fift_vm::method_id(&name)), name.into_owned()),
-        (_, Some(id)) => (id.clone(), id.to_string()),
+        (Some(name), _) => (None, name.into_owned()),
+        (_, Some(id)) => (Some(id.clone()), id.to_string()),
         _ => return Err(expected("the name or the number of a method", &top)),
     };
     let account = pop_contract(fift)?;
     let arguments = pop_arguments(fift)?;
     let mut run = session.state.chain.get_method_run(account).map_err(|error| session.explain_chain_error(error))?;
+    let id = match id {
+        Some(id) => id,
+        None => id_of(&method, &run, session)?.into(),
+    };
     run.stack = arguments;
     run.stack.push(id.into());
     let results = session.call(fift.position(), CallKind::Get { account, method }, run)?;
     fift.stack_mut().extend(results);
     Ok(())
+}
+
+/// The id of a get-method, or of any function that the code has a procedure for.
+fn id_of(method: &str, run: &Run, session: &Session) -> Result<i32> {
+    let known = match session.state.names.contract(&running_code(run)) {
+        Some(contract) => contract.function_id(method),
+        None => Ok(None),
+    };
+    let known = known.map_err(|cause| {
+        Error::new(format!("{cause}, so it cannot be called alone"))
+            .help("a method id keeps it apart: `@method_id(N)` in Tolk, `method_id` and no `inline` in FunC")
+    })?;
+    Ok(known.unwrap_or_else(|| fift_vm::method_id(method)))
 }
 
 fn pop_arguments(fift: &mut Interpreter) -> Result<Vec<Value>> {

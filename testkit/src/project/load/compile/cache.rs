@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 /// The folder, within the one where a compiler runs, that becomes the cache's entry.
 pub(super) const OUTPUT: &str = "fift-test-build";
 /// Changes with the layout of entries, so that releases never misread each other's.
-const FORMAT: &str = "compiled-v1";
+const FORMAT: &str = "compiled-v2";
 /// How many versions of one source are kept, for switching between branches.
 const ENTRIES_PER_SOURCE: usize = 8;
 const KEY_BYTES: usize = 16;
@@ -26,30 +26,47 @@ pub(super) fn key(parts: impl Iterator<Item = Vec<u8>>) -> String {
     hex::encode(&hash.finalize()[..KEY_BYTES])
 }
 
-/// The entry for `key`, made by `build` in an empty folder if there is none. Others who want it meanwhile wait.
-pub(super) fn get_or_build(
-    cache: Option<&Path>,
-    source: &Path,
-    key: &str,
-    build: impl FnOnce(&Path) -> Result<(), String>,
-) -> Result<Entry, String> {
-    let root = cache.map_or_else(default_folder, Path::to_owned);
-    let source_key = self::key([source.as_os_str().as_encoded_bytes().to_vec()].into_iter());
-    let unusable = |error: io::Error| format!("cannot use the cache in {}: {error}", root.display());
-    let shelf = std::path::absolute(root.join(FORMAT).join(source_key)).map_err(unusable)?;
-    fs::create_dir_all(&shelf).map_err(unusable)?;
-    let lock = File::create(shelf.join("lock")).map_err(unusable)?;
-    lock.lock().map_err(unusable)?;
+/// The folder with the entries of one source.
+pub(super) struct Shelf(PathBuf);
 
-    let folder = shelf.join(key);
-    if !folder.is_dir() {
-        let work = tempfile::tempdir_in(&shelf).map_err(unusable)?;
-        build(work.path())?;
-        fs::rename(work.path().join(OUTPUT), &folder).map_err(unusable)?;
-        drop(work);
-        remove_oldest(&shelf, &folder);
+impl Shelf {
+    pub(super) fn of(source: &Path, cache: Option<&Path>) -> Result<Self, String> {
+        let root = cache.map_or_else(default_folder, Path::to_owned);
+        let source_key = key([source.as_os_str().as_encoded_bytes().to_vec()].into_iter());
+        let folder = std::path::absolute(root.join(FORMAT).join(source_key));
+        folder.map(Self).map_err(|error| unusable(&root, &error))
     }
-    Ok(Entry { folder, _lock: lock })
+
+    pub(super) fn has(&self, key: &str) -> bool {
+        self.0.join(key).is_dir()
+    }
+
+    /// The entry for `key`, made by `build` in an empty folder if there is none. Others who want it meanwhile wait.
+    pub(super) fn get_or_build(
+        &self,
+        key: &str,
+        build: impl FnOnce(&Path) -> Result<(), String>,
+    ) -> Result<Entry, String> {
+        let shelf = &self.0;
+        let unusable = |error: io::Error| unusable(shelf, &error);
+        fs::create_dir_all(shelf).map_err(unusable)?;
+        let lock = File::create(shelf.join("lock")).map_err(unusable)?;
+        lock.lock().map_err(unusable)?;
+
+        let folder = shelf.join(key);
+        if !self.has(key) {
+            let work = tempfile::tempdir_in(shelf).map_err(unusable)?;
+            build(work.path())?;
+            fs::rename(work.path().join(OUTPUT), &folder).map_err(unusable)?;
+            drop(work);
+            remove_oldest(shelf, &folder);
+        }
+        Ok(Entry { folder, _lock: lock })
+    }
+}
+
+fn unusable(folder: &Path, error: &io::Error) -> String {
+    format!("cannot use the cache in {}: {error}", folder.display())
 }
 
 fn default_folder() -> PathBuf {

@@ -2,15 +2,20 @@
 
 mod cache;
 mod compiler;
+pub(super) mod npm;
+pub(super) mod process;
+mod recipe;
 mod sources;
-mod tact;
+pub(super) mod tact;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Contract, Error, Options, Origin, base_name, built, has_extension};
+use super::{Contract, Error, Options, Origin, built, has_extension};
 use compiler::Compiler;
-use sources::Sources;
+pub(super) use compiler::without_backtrace;
+pub(super) use recipe::{Choice, Recipe};
+pub(super) use sources::{Generate, Sources, absolute};
 
 /// A language that we can have compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +39,19 @@ impl Language {
             Self::Tact => &["tact"],
         }
     }
+
+    fn npm_package(self) -> &'static str {
+        match self {
+            Self::FunC => "@ton-community/func-js",
+            Self::Tolk => "@ton/tolk-js",
+            Self::Tact => "@tact-lang/compiler",
+        }
+    }
+
+    /// Whether the compiler that `source` would get is the npm package, which gives source lines.
+    pub(super) fn has_npm_compiler(self, source: &Path) -> bool {
+        Compiler::find(self, source).is_ok_and(|compiler| compiler.is_driven())
+    }
 }
 
 /// Splits `file.tact:Name` into the file and the name.
@@ -46,38 +64,68 @@ pub(crate) fn split_contract_name(path: &Path) -> (PathBuf, Option<String>) {
     }
 }
 
-/// Compiles a source, unless the cache has the output for the same sources and compiler, and loads the result.
+/// Compiles the contract called `name`, unless the cache has the output for the same sources, options and compiler,
+/// and loads the result.
 pub(super) fn load(
-    path: &Path,
-    language: Language,
-    wanted: Option<&str>,
+    name: &str,
+    recipe: &Recipe,
+    generate: &mut Generate<'_>,
     options: &Options,
 ) -> Result<Contract, Error> {
-    let mut sources = Sources::gather(path)?;
-    let compiler =
-        Compiler::find(language, &sources.root.join(&sources.main)).map_err(|cause| Error::new(path, cause))?;
-    if language == Language::Tact {
-        tact::configure(&mut sources)?;
+    let failed = |cause: String| Error::new(&recipe.main, cause);
+    let mut sources = Sources::gather(recipe, generate)?;
+    let compiler = Compiler::find(recipe.language, &recipe.main).map_err(failed)?;
+    if recipe.language == Language::Tact {
+        tact::configure(recipe, &mut sources)?;
     }
-
-    let key = cache::key(compiler.identity().into_iter().chain(sources.identity()));
-    let entry = cache::get_or_build(options.cache_dir.as_deref(), &sources.root.join(&sources.main), &key, |work| {
-        // The compiler sees only copies of what the key covers, so a cached result can never be stale.
-        sources.copy_to(work).map_err(|error| format!("cannot copy the sources to {}: {error}", work.display()))?;
-        fs::create_dir(work.join(cache::OUTPUT)).map_err(|error| error.to_string())?;
-        compiler.run(work, &sources)
-    })
-    .map_err(|cause| Error::new(path, cause))?;
+    let entry = output_of(name, recipe, &sources, &compiler, options)?;
 
     let output = match compiler.output() {
-        Some(name) => entry.folder.join(name),
-        None => tact::package(&entry.folder, path, wanted)?,
+        Some(file) => entry.folder.join(file),
+        None => tact::package(&entry.folder, &recipe.main, &recipe.choice)?,
     };
-    let origin = Origin { path: path.to_owned(), root: sources.root.clone(), compiled: true };
+    let origin = Origin { path: recipe.main.clone(), root: sources.root.clone(), compiled: true };
     let mut contract = built(&output, &origin, options)?;
-    if contract.name == compiler::OUTPUT_NAME {
-        contract.name = base_name(path);
+    // Snapshots hold the name that a source had when tolk-js gave no ABI: that of its file.
+    if contract.name == compiler::OUTPUT_NAME || compiler.is_driven() {
+        contract.name = name.to_owned();
+    }
+    if !contract.has_source_lines {
+        contract.why_no_lines.get_or_insert_with(|| compiler.why_no_lines());
+    }
+    for (path, text) in &recipe.texts {
+        contract.source_map.embed(&path.to_string_lossy(), text);
     }
     contract.inputs = sources.paths;
     Ok(contract)
+}
+
+fn output_of(
+    name: &str,
+    recipe: &Recipe,
+    sources: &Sources,
+    compiler: &Compiler,
+    options: &Options,
+) -> Result<cache::Entry, Error> {
+    let failed = |cause: String| Error::new(&recipe.main, cause);
+    let arguments = compiler.arguments(recipe, sources).map_err(failed)?;
+    let call = arguments.iter().cloned().chain([compiler.identity(&options.builds)]);
+    let key = cache::key(call.map(String::into_bytes).chain(sources.identity()));
+
+    let shelf = cache::Shelf::of(&recipe.main, options.cache_dir.as_deref()).map_err(failed)?;
+    if !options.may_compile && !shelf.has(&key) {
+        return Err(Error::uncompiled(&recipe.main));
+    }
+    let failures = &options.builds.failures;
+    let compile = |work: &Path| {
+        if let Some(failure) = failures.get(key.clone()) {
+            return Err(failure);
+        }
+        // The compiler sees only copies of what the key covers, so a cached result can never be stale.
+        sources.copy_to(work).map_err(|error| format!("cannot copy the sources to {}: {error}", work.display()))?;
+        fs::create_dir(work.join(cache::OUTPUT)).map_err(|error| error.to_string())?;
+        let compiled = compiler.run(&arguments, work, &sources.root, name, options);
+        compiled.map_err(|failure| failures.get_or_insert_with(key.clone(), || failure))
+    };
+    shelf.get_or_build(&key, compile).map_err(failed)
 }

@@ -1,78 +1,114 @@
-//! A source file with all that it includes.
+//! The targets of a build with all that they include.
 
 use std::collections::BTreeMap;
 use std::path::{self, Component, Path, PathBuf};
 use std::{fs, io};
 
-use super::Language;
+use super::{Language, Recipe};
 use crate::project::load::{Error, bag};
 
 /// The words that come before the quoted name of another file.
 const DIRECTIVES: &[&str] = &["#include", "import"];
 
+/// Gives the text of a file that the project's own tool would generate at this path, if it is one.
+pub(in crate::project::load) type Generate<'a> = dyn FnMut(&Path) -> Result<Option<String>, Error> + 'a;
+
 /// The files of one compilation.
-pub(super) struct Sources {
+pub(in crate::project::load) struct Sources {
     /// The deepest folder that holds them all.
     pub(super) root: PathBuf,
-    /// The file to compile, from the root.
-    pub(super) main: PathBuf,
-    /// Every file that was read.
+    /// Every file that was read from disk.
     pub(super) paths: Vec<PathBuf>,
-    /// Contents, by path from the root.
+    /// The mappings that an import uses.
+    pub(super) mappings: BTreeMap<String, PathBuf>,
     files: BTreeMap<PathBuf, Vec<u8>>,
 }
 
 impl Sources {
-    /// Reads `path` and, transitively, the files that it names. The compiler reports those that are missing.
-    pub(super) fn gather(path: &Path) -> Result<Self, Error> {
-        let main = normalize(&path::absolute(path).map_err(|error| Error::unreadable(path, &error))?);
-        let mut files = BTreeMap::from([(main.clone(), read(path)?)]);
-        let mut pending = vec![main.clone()];
+    /// Reads the targets and, transitively, the files that they name. The compiler reports those that are missing.
+    pub fn gather(recipe: &Recipe, generate: &mut Generate<'_>) -> Result<Self, Error> {
+        let mut sources =
+            Self { root: PathBuf::new(), paths: Vec::new(), mappings: BTreeMap::new(), files: BTreeMap::new() };
+        // The copy must have every folder that a path passes through.
+        let mut folders: Vec<PathBuf> = recipe.project_folder.iter().cloned().collect();
+        let mut pending: Vec<PathBuf> = recipe.targets().map(Path::to_owned).collect();
         while let Some(file) = pending.pop() {
-            for included in includes(&file, &String::from_utf8_lossy(&files[&file])) {
-                if !files.contains_key(&included) {
-                    files.insert(included.clone(), read(&included)?);
-                    pending.push(included);
-                }
+            if sources.files.contains_key(&file) {
+                continue;
             }
+            let bytes = if let Some(text) = recipe.texts.get(&file) {
+                text.clone().into_bytes()
+            } else if let Some(text) = generate(&file)? {
+                text.into_bytes()
+            } else if file.is_file() || recipe.targets().any(|target| target == file) {
+                sources.paths.push(file.clone());
+                read(&file)?
+            } else {
+                continue;
+            };
+            let folder = file.parent().unwrap_or(&file);
+            let extension = Language::of(&file).unwrap_or(recipe.language).extensions()[0];
+            for name in included_names(&String::from_utf8_lossy(&bytes)) {
+                let (start, rest) = sources.start_of(name, folder, recipe);
+                let climb: PathBuf = Path::new(rest).iter().take_while(|part| *part == ".." || *part == ".").collect();
+                folders.push(normalize(&start.join(climb)));
+                pending.push(normalize(&start.join(rest)));
+                pending.push(normalize(&start.join(format!("{rest}.{extension}"))));
+            }
+            folders.push(folder.to_owned());
+            sources.files.insert(file, bytes);
         }
-        let holds_all = |folder: &&Path| files.keys().all(|file| file.starts_with(folder));
-        let Some(root) = main.ancestors().skip(1).find(holds_all).map(Path::to_owned) else {
-            return Err(Error::new(path, "it includes a file from another drive"));
-        };
-        let relative = |file: &Path| file.strip_prefix(&root).unwrap_or(file).to_owned();
-        Ok(Self {
-            main: relative(&main),
-            paths: files.keys().cloned().collect(),
-            files: files.into_iter().map(|(file, bytes)| (relative(&file), bytes)).collect(),
-            root,
-        })
+        let holds_all = |root: &&Path| folders.iter().all(|folder| folder.starts_with(root));
+        let root = recipe.main.ancestors().find(holds_all);
+        sources.root = root.ok_or_else(|| Error::new(&recipe.main, "it includes a file from another drive"))?.into();
+        sources.paths.sort();
+        Ok(sources)
+    }
+
+    /// The folder that an included name starts from, and the rest of the name.
+    fn start_of<'a>(&mut self, name: &'a str, folder: &'a Path, recipe: &'a Recipe) -> (&'a Path, &'a str) {
+        if let Some((prefix, rest)) = name.split_once('/')
+            && let Some(mapped) = recipe.mappings.get(prefix)
+        {
+            self.mappings.insert(prefix.to_owned(), mapped.clone());
+            return (mapped, rest);
+        }
+        (folder, name)
     }
 
     /// Adds a file that exists only for the compiler.
     pub(super) fn add(&mut self, name: &str, text: String) {
-        self.files.insert(name.into(), text.into_bytes());
+        self.files.insert(self.root.join(name), text.into_bytes());
     }
 
-    /// The main file as a compiler's argument, which cannot be mistaken for an option.
-    pub(super) fn main_argument(&self) -> String {
-        let parts: Vec<_> = self.main.iter().map(|part| part.to_string_lossy()).collect();
+    /// The text of every file.
+    pub fn texts(&self) -> impl Iterator<Item = (&Path, &[u8])> {
+        self.files.iter().map(|(path, bytes)| (path.as_path(), bytes.as_slice()))
+    }
+
+    /// A path as a compiler's argument: from the root, and not to be mistaken for an option or a mapping.
+    pub(super) fn argument(&self, path: &Path) -> String {
+        let parts: Vec<_> = self.relative(path).iter().map(|part| part.to_string_lossy()).collect();
         let name = parts.join("/");
-        if name.starts_with(['-', '@']) { format!("./{name}") } else { name }
+        if name.is_empty() || name.starts_with(['-', '@']) { format!("./{name}") } else { name }
     }
 
-    /// All that the compiler's output depends on.
+    fn relative<'a>(&self, path: &'a Path) -> &'a Path {
+        path.strip_prefix(&self.root).unwrap_or(path)
+    }
+
+    /// The names and the contents, for the cache's key.
     pub(super) fn identity(&self) -> impl Iterator<Item = Vec<u8>> {
-        let files = self.files.iter().flat_map(|(name, bytes)| [name.as_os_str().as_encoded_bytes(), bytes]);
-        files.chain([self.main.as_os_str().as_encoded_bytes()]).map(<[u8]>::to_vec)
+        self.texts().flat_map(|(path, bytes)| [self.argument(path).into_bytes(), bytes.to_vec()])
     }
 
     pub(super) fn copy_to(&self, folder: &Path) -> io::Result<()> {
-        self.files.iter().try_for_each(|(name, bytes)| {
-            let copy = folder.join(name);
+        for (path, bytes) in self.texts() {
+            let copy = folder.join(self.relative(path));
             fs::create_dir_all(copy.parent().unwrap_or(folder))?;
-            fs::write(copy, bytes)
-        })
+            fs::write(copy, bytes)?;
+        }
+        Ok(())
     }
 }
 
@@ -81,20 +117,22 @@ fn read(path: &Path) -> Result<Vec<u8>, Error> {
     Ok(fift_lang::internal::text::decode(&bag::read(path)?).into_owned())
 }
 
-/// The existing files that `text` names. Directives in comments count too, which costs at most a recompilation.
-fn includes(file: &Path, text: &str) -> Vec<PathBuf> {
-    let extension = Language::of(file).map_or("", |language| language.extensions()[0]);
-    let after_directives = DIRECTIVES.iter().flat_map(|directive| text.match_indices(directive));
-    after_directives
+/// The names after directives. One inside a block comment counts too, which costs at most a recompilation.
+fn included_names(text: &str) -> impl Iterator<Item = &str> {
+    let is_commented_out = |at: usize| text[..at].trim_end_matches([' ', '\t']).ends_with("//");
+    let directives = DIRECTIVES.iter().flat_map(|directive| text.match_indices(directive));
+    directives
+        .filter(move |(at, _)| !is_commented_out(*at))
         .filter_map(|(at, directive)| text[at + directive.len()..].trim_start().strip_prefix('"')?.split('"').next())
-        .flat_map(|name| [name.to_owned(), format!("{name}.{extension}")])
-        .filter_map(|name| Some(normalize(&file.parent()?.join(name))))
-        .filter(|included| included.is_file())
-        .collect()
+}
+
+/// The path from the top of the file system, without `.` and `..`.
+pub(in crate::project::load) fn absolute(path: &Path) -> PathBuf {
+    normalize(&path::absolute(path).unwrap_or_else(|_| path.to_owned()))
 }
 
 /// Removes `.` and `..` without following links, as the compilers do.
-pub(super) fn normalize(path: &Path) -> PathBuf {
+fn normalize(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for component in path.components() {
         match component {

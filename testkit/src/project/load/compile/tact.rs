@@ -3,51 +3,67 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
-use super::Sources;
 use super::cache::OUTPUT;
-use super::sources::normalize;
+use super::{Choice, Recipe, Sources, absolute};
 use crate::project::load::abi::items;
 use crate::project::load::{Error, artifact, read_text};
 
 /// The name of Tact's project file, both the user's and the one that we write for the compiler.
-pub(super) const CONFIG: &str = "tact.config.json";
+pub(in crate::project::load) const CONFIG: &str = "tact.config.json";
 /// Tact starts the name of each output with the project's.
 const PROJECT: &str = "tact";
 
+/// One entry of `projects` in a project file.
+pub(in crate::project::load) struct Project {
+    pub name: String,
+    pub source: PathBuf,
+    pub options: Json,
+}
+
+pub(in crate::project::load) fn read_projects(file: &Path) -> Result<Vec<Project>, Error> {
+    let config = artifact::parse(file, &read_text(file)?)?;
+    let project = |entry: &Json| {
+        Some(Project {
+            name: entry["name"].as_str().unwrap_or_default().to_owned(),
+            source: absolute(&file.with_file_name(entry["path"].as_str()?)),
+            options: entry.get("options").cloned().unwrap_or_else(|| json!({})),
+        })
+    };
+    Ok(items(&config["projects"]).filter_map(project).collect())
+}
+
 /// Adds a project file, with the options that the user's own gives this source: they change the code.
-pub(super) fn configure(sources: &mut Sources) -> Result<(), Error> {
-    let main = sources.root.join(&sources.main);
-    let mut options = json!({ "external": true });
-    if let Some(folder) = main.ancestors().find(|folder| folder.join(CONFIG).is_file()) {
-        let file = folder.join(CONFIG);
-        let config = artifact::parse(&file, &read_text(&file)?)?;
-        let is_main = |path: &str| normalize(&folder.join(path)) == main;
-        if let Some(project) = items(&config["projects"]).find(|project| project["path"].as_str().is_some_and(is_main))
-        {
-            options = project.get("options").cloned().unwrap_or_else(|| json!({}));
-        }
+pub(super) fn configure(recipe: &Recipe, sources: &mut Sources) -> Result<(), Error> {
+    let mut options = recipe.tact_options.clone();
+    let mut files = recipe.main.ancestors().map(|folder| folder.join(CONFIG));
+    if options.is_none()
+        && let Some(file) = files.find(|file| file.is_file())
+    {
+        let own = read_projects(&file)?.into_iter().find(|project| project.source == recipe.main);
+        options = own.map(|project| project.options);
         sources.paths.push(file);
     }
-    let project = json!({ "name": PROJECT, "path": sources.main_argument(), "output": OUTPUT, "options": options });
+    let options = options.unwrap_or_else(|| json!({ "external": true }));
+    let path = sources.argument(&recipe.main);
+    let project = json!({ "name": PROJECT, "path": path, "output": OUTPUT, "options": options });
     sources.add(CONFIG, json!({ "projects": [project] }).to_string());
     Ok(())
 }
 
-/// The package of the wanted contract: the one named, the only one, or the one named like the source.
-pub(super) fn package(output: &Path, source: &Path, wanted: Option<&str>) -> Result<PathBuf, Error> {
+/// The package of the chosen contract.
+pub(super) fn package(output: &Path, source: &Path, choice: &Choice) -> Result<PathBuf, Error> {
     let files = fs::read_dir(output).map_err(|error| Error::unreadable(output, &error))?;
     let contract = |file: &str| Some(file.strip_prefix(PROJECT)?.strip_prefix('_')?.strip_suffix(".pkg")?.to_owned());
     let mut names: Vec<String> = files.flatten().filter_map(|file| contract(file.file_name().to_str()?)).collect();
     names.sort();
 
-    let stem = source.file_stem().unwrap_or_default().to_string_lossy().replace(['_', '-'], "");
-    let chosen = match (wanted, &names[..]) {
-        (_, []) => return Err(Error::new(source, "it declares no contract")),
-        (Some(wanted), _) => names.iter().find(|name| *name == wanted),
-        (None, [only]) => Some(only),
-        (None, _) => names.iter().find(|name| name.replace('_', "").eq_ignore_ascii_case(&stem)),
+    let chosen = match choice {
+        _ if names.is_empty() => return Err(Error::new(source, "it declares no contract")),
+        Choice::Exactly(wanted) => names.iter().find(|name| *name == wanted),
+        Choice::Preferably(wanted) => obvious_one(&names, Some(wanted), source),
+        Choice::Obvious => obvious_one(&names, None, source),
     };
     chosen.map(|name| output.join(format!("{PROJECT}_{name}.pkg"))).ok_or_else(|| {
         let file = source.file_name().unwrap_or_default().display();
@@ -56,4 +72,19 @@ pub(super) fn package(output: &Path, source: &Path, wanted: Option<&str>) -> Res
             format_args!("choose one of its contracts ({}), as in \"{file}:{}\"", names.join(", "), names[0]),
         )
     })
+}
+
+/// The only contract, the one named like `preferred`, or the one named like the source.
+pub(in crate::project::load) fn obvious_one<'a>(
+    contracts: &'a [String],
+    preferred: Option<&str>,
+    source: &Path,
+) -> Option<&'a String> {
+    if let [only] = contracts {
+        return Some(only);
+    }
+    let letters = |name: &str| name.replace(['_', '-'], "").to_lowercase();
+    let stem = source.file_stem().unwrap_or_default().to_string_lossy();
+    let mut models = preferred.into_iter().chain([&*stem]);
+    models.find_map(|model| contracts.iter().find(|contract| letters(contract) == letters(model)))
 }

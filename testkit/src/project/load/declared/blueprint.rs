@@ -1,0 +1,168 @@
+//! Blueprint's `NAME.compile.ts`.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use ignore::WalkBuilder;
+use serde_json::{Value as Json, json};
+
+use super::{Build, Declaration, literal};
+use crate::project::load::abi::items;
+use crate::project::load::compile::{Choice, Language, Recipe, absolute, npm, process, without_backtrace};
+use crate::project::load::{Error, Options, artifact, read_text};
+
+const SUFFIX: &str = ".compile.ts";
+const CONFIG: &str = "blueprint.config.ts";
+const PACKAGE: &str = "@ton/blueprint";
+const DRIVER: &str = include_str!("../compile/drivers/blueprint.cjs");
+
+/// One `.compile.ts`.
+#[derive(Clone)]
+pub(super) struct Compilable {
+    file: PathBuf,
+    project_folder: PathBuf,
+    /// Its path below `wrappers` or `compilables`, without the suffix.
+    name: String,
+}
+
+/// What a `.compile.ts` asks for.
+pub(super) struct Wish {
+    pub recipe: Recipe,
+    /// The result is to be a library cell that stands for the code.
+    pub as_library: bool,
+}
+
+pub(super) fn declarations(folder: &Path) -> Vec<Declaration> {
+    let mut declarations = Vec::new();
+    for subfolder in subfolders(folder).map(|name| folder.join(name)).iter().filter(|folder| folder.is_dir()) {
+        let walk = WalkBuilder::new(subfolder).standard_filters(false).sort_by_file_name(Ord::cmp).build();
+        for file in walk.flatten().map(ignore::DirEntry::into_path) {
+            let parts: Vec<_> = file.iter().skip(subfolder.iter().count()).map(|part| part.to_string_lossy()).collect();
+            if let Some(name) = parts.join("/").strip_suffix(SUFFIX) {
+                let compilable = Compilable { file: file.clone(), project_folder: folder.into(), name: name.into() };
+                declarations.push(Declaration { name: name.to_owned(), file, build: Build::Blueprint(compilable) });
+            }
+        }
+    }
+    declarations
+}
+
+/// The one that Blueprint reads comes first.
+fn subfolders(folder: &Path) -> [&'static str; 2] {
+    let config = fs::read_to_string(folder.join(CONFIG)).unwrap_or_default().replace(' ', "");
+    let is_separate = config.lines().any(|line| !line.starts_with("//") && line.contains("separateCompilables:true"));
+    if is_separate { ["compilables", "wrappers"] } else { ["wrappers", "compilables"] }
+}
+
+impl Compilable {
+    /// Reads the file, or has the project's Blueprint run it if it is more than a literal.
+    pub(super) fn wish(&self, options: &Options) -> Result<Wish, Error> {
+        let settings = match literal::exported_settings(&read_text(&self.file)?) {
+            Ok(settings) => settings,
+            Err(line) => self.evaluated(line, options)?,
+        };
+        let recipe = self.recipe(&settings).map_err(|cause| Error::new(&self.file, cause))?;
+        Ok(Wish { recipe, as_library: settings["buildLibrary"] == true })
+    }
+
+    /// Its recipe, if the file is a literal that compiles `source`.
+    pub(super) fn recipe_of(&self, source: &Path) -> Option<Recipe> {
+        let text = read_text(&self.file).ok()?;
+        // Finding the sources may take a search of the project.
+        if !text.contains(source.file_name()?.to_str()?) {
+            return None;
+        }
+        self.recipe(&literal::exported_settings(&text).ok()?).ok().filter(|recipe| recipe.main == source)
+    }
+
+    fn evaluated(&self, line: usize, options: &Options) -> Result<Json, Error> {
+        let Some(blueprint) = npm::resolve(PACKAGE, &self.project_folder) else {
+            let cause = format!(
+                "line {line} is more than a literal, so the file must be run by Blueprint, which is not installed\n\
+                 run `npm install`, or declare the contract under [contracts] in fift-test.toml"
+            );
+            return Err(Error::new(&self.file, cause));
+        };
+        let evaluated = &options.builds.evaluated;
+        if !options.may_compile && evaluated.get(self.file.clone()).is_none() {
+            return Err(Error::uncompiled(&self.file));
+        }
+        let settings = evaluated.get_or_insert_with(self.file.clone(), || self.evaluate(&blueprint, options));
+        settings.map_err(|cause| Error::new(&self.file, format_args!("Blueprint {cause}")))
+    }
+
+    fn evaluate(&self, blueprint: &Path, options: &Options) -> Result<Json, String> {
+        let cannot_run = |error: std::io::Error| format!("cannot be run: {error}");
+        let work = tempfile::tempdir().map_err(cannot_run)?;
+        let driver = work.path().join("blueprint.cjs");
+        let output = work.path().join("settings.json");
+        fs::write(&driver, DRIVER).map_err(cannot_run)?;
+
+        let mut command = npm::node(&driver)?;
+        command.args([blueprint, &self.file, &output]).current_dir(&self.project_folder);
+        let ended = process::run(&mut command, &self.name, options.compile_time)?;
+        match fs::read_to_string(&output) {
+            Ok(text) if ended.status.success() => artifact::parse(&output, &text).map_err(|error| error.to_string()),
+            _ => Err(format!("failed to run it ({})\n{}", ended.status, without_backtrace(&ended.printed))),
+        }
+    }
+
+    fn recipe(&self, settings: &Json) -> Result<Recipe, String> {
+        let (language, key) = match settings["lang"].as_str().unwrap_or("func") {
+            "func" => (Language::FunC, "targets"),
+            "tolk" => (Language::Tolk, "entrypoint"),
+            "tact" => (Language::Tact, "target"),
+            other => return Err(format!("`lang` is {other:?}, and not \"func\", \"tolk\" or \"tact\"")),
+        };
+        let texts = given_texts(&settings["sources"]);
+        let targets: Vec<&str> = match &settings[key] {
+            Json::String(target) => vec![target],
+            Json::Null if settings["sources"].is_array() => texts.iter().map(|(name, _)| *name).collect(),
+            list => items(list).filter_map(Json::as_str).collect(),
+        };
+        let Some((main, preceding)) = targets.split_last() else { return Err(format!("`{key}` names no source")) };
+        let start = if texts.is_empty() { self.folder_with(&targets)? } else { self.project_folder.clone() };
+        let path = |name: &str| absolute(&start.join(name));
+
+        let mut recipe = Recipe::new(language, path(main));
+        recipe.preceding = preceding.iter().map(|name| path(name)).collect();
+        recipe.texts = texts.iter().map(|(name, text)| (path(name), (*text).to_owned())).collect::<BTreeMap<_, _>>();
+        recipe.optimization = match language {
+            // func-js takes 0 for its default.
+            Language::FunC => settings["optLevel"].as_u64().filter(|&level| level > 0),
+            _ => settings["optimizationLevel"].as_u64(),
+        };
+        recipe.experimental = settings["experimentalOptions"].as_str().filter(|it| !it.is_empty()).map(str::to_owned);
+        recipe.tact_options = Some(settings.get("options").cloned().unwrap_or_else(|| json!({})));
+        recipe.choice = Choice::Preferably(self.name.rsplit('/').next().unwrap_or_default().to_owned());
+        recipe.project_folder = Some(start);
+        Ok(recipe)
+    }
+
+    /// Where the targets start from. For Blueprint that is the project's folder. A project that groups its contracts
+    /// may give `wrappers/a/X.compile.ts` a script that starts from another folder called `a`.
+    fn folder_with(&self, targets: &[&str]) -> Result<PathBuf, String> {
+        let lacking = |folder: &Path| targets.iter().find(|target| !folder.join(target).is_file());
+        let Some(missing) = lacking(&self.project_folder) else { return Ok(self.project_folder.clone()) };
+        let mut found = Vec::new();
+        if let Some((group, _)) = self.name.rsplit_once('/') {
+            let walk = WalkBuilder::new(&self.project_folder).filter_entry(|it| it.file_name() != npm::MODULES).build();
+            let folders = walk.flatten().map(ignore::DirEntry::into_path).filter(|folder| folder.ends_with(group));
+            found.extend(folders.filter(|folder| lacking(folder).is_none()));
+            found.sort();
+        }
+        match &found[..] {
+            [] => Err(format!("it names {missing}, which is not in {}", self.project_folder.display())),
+            [only] => Ok(only.clone()),
+            [first, second, ..] => Err(format!("{missing} could be in {} or {}", first.display(), second.display())),
+        }
+    }
+}
+
+/// FunC's `sources` as names and texts, from a list or a map.
+fn given_texts(sources: &Json) -> Vec<(&str, &str)> {
+    let listed = items(sources).filter_map(|entry| Some((entry["filename"].as_str()?, entry["content"].as_str()?)));
+    let mapped = sources.as_object().into_iter().flatten();
+    listed.chain(mapped.filter_map(|(name, text)| Some((name.as_str(), text.as_str()?)))).collect()
+}
