@@ -44,6 +44,12 @@ const COMMANDS: &[Command] = &[
     ),
     command("delete [N]", "d", "Remove a breakpoint, or all", Effect::Show(delete_breakpoint)),
     command("stack", "st", "Every value, top first", Effect::Show(|debugger, _| Ok(debugger.stack()))),
+    command(
+        "locals [NAME]",
+        "v",
+        "The variables of a Tolk function",
+        Effect::Show(|debugger, name| debugger.variables(name)),
+    ),
     command("registers", "r", "The control registers", Effect::Show(|debugger, _| debugger.registers())),
     command("gas", "g", "The gas so far, and of the next step", Effect::Show(|debugger, _| Ok(debugger.gas()))),
     command("where", "bt", "The calls that led here", Effect::Show(|debugger, _| debugger.backtrace())),

@@ -1,9 +1,13 @@
 //! A place among the steps of a test's runs, and the ways to move it.
 
+use fift_vm::{State, Value};
+
 use super::breakpoint::Breakpoint;
-use super::timeline::{Moment, Step, Timeline};
+use super::locals::{Local, Tracker};
+use super::timeline::{Moment, PATIENCE, Step, Timeline};
+use crate::project::load::running_code;
 use crate::runner::TestRun;
-use crate::tools::code::{Catalog, Instruction, running_code};
+use crate::tools::code::{Catalog, Instruction};
 use crate::transcript::{Call, Names, Replay};
 use crate::words::session::Session;
 
@@ -78,6 +82,21 @@ impl<'a> Debugger<'a> {
             Some(_) => Moment::before(self.at, &self.session.machine, &self.catalog, self.runs[self.run].1),
             None => Moment { stack: self.timeline.outcome.stack.clone(), ..Moment::default() },
         }
+    }
+
+    /// The variables before the next step, if that is in Tolk code with debug marks.
+    pub fn locals(&self, describe: &dyn Fn(&Value) -> String) -> Option<Vec<Local>> {
+        let program = &self.catalog.programs[self.step()?.site?.program];
+        let contract = self.names.contracts().find(|contract| *contract.code.hash() == program.outline.hash)?;
+        let mut tracker = Tracker::new(contract)?;
+        let mut steps = self.timeline.steps[..=self.at].iter();
+        let mut follow = |state: &State<'_>| {
+            if let Some(step) = steps.next() {
+                tracker.step(state.code(), step.depth, state.stack());
+            }
+        };
+        self.session.machine.replay(self.runs[self.run].1, &mut follow, PATIENCE);
+        tracker.locals(describe)
     }
 
     pub fn travel(&mut self, direction: Direction, motion: Motion) -> Result<(), Halt> {

@@ -3,7 +3,9 @@
 mod breakpoint;
 mod commands;
 mod cursor;
+mod locals;
 mod timeline;
+mod variable;
 mod views;
 
 use std::io::{self, BufRead, IsTerminal};
@@ -36,7 +38,9 @@ pub(crate) fn run(test: &TestCase, search: Search) -> Result<()> {
         return Err(Error::Invalid("the test has no run to step through".into()));
     };
     let advice = format!("{}; `help` lists the commands", count(debugger.runs.len(), "run"));
-    support::print(&format!("{advice}\n{}", debugger.position()))?;
+    let notes: String =
+        ran.names.contracts().filter_map(|contract| contract.assembly_note()).map(style::note).collect();
+    support::print(&format!("{notes}{advice}\n{}", debugger.position()))?;
 
     let (mut input, mut last_move) = (Input::new(), "step".to_owned());
     while let Some(line) = input.next_line()? {

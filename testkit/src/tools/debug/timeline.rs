@@ -11,7 +11,7 @@ use crate::words::session::Machine;
 /// A run's later steps are not kept, and cannot be stopped at.
 pub(super) const MAX_STEPS: usize = 1_000_000;
 const MAX_RETURNS: usize = 1024;
-const PATIENCE: Duration = Duration::from_secs(60);
+pub(super) const PATIENCE: Duration = Duration::from_secs(60);
 /// There is no c6.
 pub(super) const REGISTERS: [usize; 7] = [0, 1, 2, 3, 4, 5, 7];
 

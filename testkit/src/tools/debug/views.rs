@@ -1,11 +1,14 @@
 //! What the debugger shows.
 
 use std::fmt::Write;
+use std::slice;
 
 use fift_vm::internal::isa;
 
 use super::cursor::Debugger;
+use super::locals::Local;
 use super::timeline::{MAX_STEPS, REGISTERS};
+use super::variable::UNKNOWN;
 use crate::support::one_line;
 use crate::support::style::{self, paint};
 use crate::tools::code::Site;
@@ -14,6 +17,8 @@ use crate::transcript::{Call, describe, describe_stack};
 /// How much of the stack is shown after each move.
 const BRIEF_VALUES: usize = 8;
 const BRIEF_VALUE_CHARS: usize = 32;
+/// How much of the variables is.
+const BRIEF_LOCALS_COLUMNS: usize = 400;
 const MAX_VALUES: usize = 256;
 /// How many lines `list` shows on each side.
 const LISTED_AROUND: u32 = 6;
@@ -39,6 +44,7 @@ impl Debugger<'_> {
             text += &format!("{}\n", self.place(site));
             text += &self.source_around(site, 0).unwrap_or_default();
         }
+        text += &self.brief_locals().unwrap_or_default();
         let instruction = paint(style::GOOD, isa::describe(&step.code, self.session.settings.dialect));
         let raises = step.exception.map(|code| paint(style::BAD, format!("  (raises {code})"))).unwrap_or_default();
         text + &format!("stack: {stack}\nnext:  {instruction}{raises}\n")
@@ -66,6 +72,33 @@ impl Debugger<'_> {
             let (text, lines) = self.catalog.programs[site.program].outline.disassembly();
             excerpt(&text, lines[site.index], LISTED_AROUND)
         }))
+    }
+
+    fn brief_locals(&self) -> Option<String> {
+        let mut locals =
+            self.locals(&|value| describe_stack(slice::from_ref(value), 1, BRIEF_VALUE_CHARS, self.names))?;
+        locals.retain(|local| local.value != UNKNOWN);
+        // The latest are of most interest, and the line is cut at its end.
+        let shown: Vec<String> = locals.iter().rev().map(|local| format!("{} = {}", local.name, local.value)).collect();
+        let line = console::truncate_str(&one_line(&shown.join("; ")), BRIEF_LOCALS_COLUMNS, "...").into_owned();
+        (!line.is_empty()).then(|| format!("vars:  {line}\n"))
+    }
+
+    /// All variables in scope, or the one called `name`.
+    pub fn variables(&self, name: &str) -> Result<String, String> {
+        let mut locals = self
+            .locals(&|value| describe(value, self.names).replace('\n', "\n    "))
+            .ok_or("variables are known only inside a Tolk function with source lines")?;
+        locals.retain(|local| name.is_empty() || local.name == name);
+        let line = |local: &Local| {
+            let remark = if local.is_remembered { paint(style::FAINT, "  (last seen)") } else { String::new() };
+            format!("{} = {}{remark}\n", one_line(&local.name), local.value)
+        };
+        match (locals.is_empty(), name) {
+            (false, _) => Ok(locals.iter().map(line).collect()),
+            (true, "") => Ok("there are no variables here\n".to_owned()),
+            (true, _) => Err(format!("no variable here is called {name}")),
+        }
     }
 
     pub fn stack(&self) -> String {
