@@ -1,19 +1,21 @@
-//! `init`: a small working project.
+//! `init`: a first test for each contract of a project, or else a small working project.
 
+use std::collections::BTreeSet;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::Status;
-use crate::project::config;
-use crate::support;
+use crate::project::{TEST_SUFFIX, config, load};
+use crate::snapshot;
 use crate::support::error::{Error, Result};
 use crate::support::files;
+use crate::support::{self, style};
 
 #[derive(Args)]
 pub(super) struct InitArgs {
-    /// Where to make it
+    /// Where to write the files
     #[arg(default_value = ".")]
     folder: PathBuf,
 }
@@ -24,28 +26,56 @@ const EXAMPLE: [(&str, &str); 2] = [
     ("tests/counter.test.fif", include_str!("../../template/counter.test.fif.in")),
 ];
 
-/// Made only where the project has none of its own.
-const SETTINGS: [(&str, &str); 2] = [
-    (config::FILE_NAME, include_str!("../../template/fift-test.toml.in")),
-    (".gitignore", "*.snap.new\n.fift-test-*.tmp\n"),
-];
+const EXAMPLE_SETTINGS: (&str, &str) = (config::FILE_NAME, include_str!("../../template/fift-test.toml.in"));
+const IGNORED: (&str, &str) = (".gitignore", "*.snap.new\n.fift-test-*.tmp\n");
+/// The first test of the contract called NAME.
+const CONTRACT_TEST: &str = include_str!("../../template/contract.test.fif.in");
 
 pub(super) fn run(args: &InitArgs) -> Result<Status> {
-    let exists = |name: &str| fs::symlink_metadata(args.folder.join(name)).is_ok();
-    if let Some((name, _)) = EXAMPLE.iter().find(|(name, _)| exists(name)) {
-        let path = files::display(&args.folder.join(name));
-        return Err(Error::Invalid(format!("{path} already exists; nothing was changed")));
+    let folder = &args.folder;
+    let mut contracts = BTreeSet::new();
+    if folder.is_dir() {
+        contracts = load::names_around(folder).map_err(|error| Error::Invalid(error.to_string()))?;
     }
-    for (name, content) in EXAMPLE.iter().chain(&SETTINGS) {
-        let path = args.folder.join(name);
-        let is_kept = exists(name);
-        if !is_kept {
-            files::write_atomically(&path, content)?;
-        }
-        support::print(&format!("{} {}\n", if is_kept { "kept" } else { "created" }, files::display(&path)))?;
+    if contracts.is_empty() {
+        write_example(folder)?;
     }
-    let folder = files::display(&args.folder);
+    for name in &contracts {
+        write_first_test(folder, name)?;
+    }
+    create(folder, IGNORED)?;
+
+    let folder = files::display(folder);
     let enter = if folder.is_empty() { folder } else { format!("cd {} && ", support::shell_word(&folder)) };
     support::print(&format!("\nRun the tests with: {enter}cargo fift-test\n"))?;
     Ok(Status::Success)
+}
+
+fn write_example(folder: &Path) -> Result<()> {
+    if let Some(path) = EXAMPLE.iter().map(|(name, _)| folder.join(name)).find(|path| exists(path)) {
+        return Err(Error::Invalid(format!("{} already exists; nothing was changed", files::display(&path))));
+    }
+    EXAMPLE.into_iter().chain([EXAMPLE_SETTINGS]).try_for_each(|file| create(folder, file))
+}
+
+fn write_first_test(folder: &Path, contract: &str) -> Result<()> {
+    if contract.contains(|character: char| character == '"' || character.is_control()) {
+        return support::print(&style::note(format!("{contract:?} gets no test: a Fift string cannot hold its name")));
+    }
+    let name = format!("tests/{}{TEST_SUFFIX}", snapshot::safe_name(contract));
+    create(folder, (&name, &CONTRACT_TEST.replace("NAME", contract)))
+}
+
+/// Writes a file, unless the project has its own.
+fn create(folder: &Path, (name, content): (&str, &str)) -> Result<()> {
+    let path = folder.join(name);
+    if exists(&path) {
+        return support::print(&format!("kept {}\n", files::display(&path)));
+    }
+    files::write_atomically(&path, content)?;
+    support::print(&format!("created {}\n", files::display(&path)))
+}
+
+fn exists(path: &Path) -> bool {
+    fs::symlink_metadata(path).is_ok()
 }
