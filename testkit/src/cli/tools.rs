@@ -7,8 +7,8 @@ use std::{panic, thread};
 
 use clap::Args;
 
-use super::Status;
 use super::args::SuiteArgs;
+use super::{Status, git};
 use crate::project::config::Percent;
 use crate::report::Reports;
 use crate::runner::{self, Job, OpenFile, TestCase};
@@ -96,6 +96,12 @@ pub(super) struct MutateArgs {
     /// Let only expectations kill mutants, and not changes in what snapshots record
     #[arg(long)]
     no_snapshots: bool,
+    /// Change only the lines that differ from this git revision
+    #[arg(long, value_name = "REVISION")]
+    since: Option<String>,
+    /// Pass if at least this share of the mutants is killed, and not only if all are
+    #[arg(long, value_name = "PERCENT", value_parser = parse_share, allow_negative_numbers = true)]
+    min_score: Option<Percent>,
     #[command(flatten)]
     search: SearchArgs,
 }
@@ -105,10 +111,24 @@ pub(super) fn mutate(root: &Path, args: &MutateArgs) -> Result<Status> {
         search: Search { hasty: true, ..args.search.search() },
         contracts: args.contract.clone(),
         snapshots: !args.no_snapshots,
+        since: args.since.as_deref().map(|revision| files_at(root, revision)).transpose()?,
+        min_score: args.min_score,
         threads: args.suite.threads(),
     };
-    let (text, all_killed) = mutate::run(&args.suite.discover(root)?, &options)?;
-    support::print(&text).map(|()| Status::failure_if(!all_killed))
+    let (text, is_enough) = mutate::run(&args.suite.discover(root)?, &options)?;
+    support::print(&text)?;
+    Ok(Status::failure_if(!is_enough))
+}
+
+/// Reads files as they are at `revision`. One outside the repository counts as new.
+fn files_at(root: &Path, revision: &str) -> Result<Box<mutate::Earlier>> {
+    let commit = git::resolve(root, revision)?;
+    Ok(Box::new(move |file| {
+        // Git holds a symbolic link as the name of its target.
+        let file = dunce::canonicalize(file).ok()?;
+        let name = file.file_name()?.to_str().filter(|name| !name.contains('\n'))?;
+        git::read(file.parent()?, &commit, &[name.to_owned()]).ok()?.pop()?
+    }))
 }
 
 #[derive(Args)]

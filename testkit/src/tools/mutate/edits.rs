@@ -55,6 +55,20 @@ const WITH_CONSTANT: &[&str] = &[
     "GTINT",
 ];
 
+/// Instructions that act on the world, each with code that has only its effect on the stack.
+const EFFECTS: &[(&str, u64, &str)] = &[
+    ("ACCEPT", BLKDROP, "never accepts"),
+    ("SETGASLIMIT", BLKDROP | 1, "never accepts"),
+    ("COMMIT", BLKDROP, "never commits"),
+    ("SENDRAWMSG", BLKDROP | 2, "never sends"),
+    ("SENDMSG", DROP_TWO_PUSH_ZERO, "never sends"),
+];
+/// The same for writing the control register that holds the storage.
+const STORAGE_WRITE: (u64, &str) = (BLKDROP | 1, "never stores");
+const STORAGE_REGISTER: i32 = 4;
+
+/// `2DROP 0 PUSHINT`, where zero stands for the fee.
+const DROP_TWO_PUSH_ZERO: u64 = 0x5b70;
 /// `0 BLKDROP`, whose last four bits are the number of values.
 const BLKDROP: u64 = 0x5f00;
 const BLKDROP_BITS: usize = 16;
@@ -86,7 +100,9 @@ pub(super) fn edits(index: usize, listed: &Listed) -> Vec<Edit> {
         let text = isa::describe(&new.to_slice(), decoded.instruction.dialect);
         (new, format!("{} -> {text}", listed.text))
     });
-    let dropped = drop_throw(decoded).map(|new| (new, format!("{} -> never throws", listed.text)));
+    let harmless = drop_throw(decoded).map(|code| (code, "never throws")).or_else(|| effect_dropped(decoded));
+    let dropped =
+        harmless.and_then(|(code, what)| Some((padded(code, decoded)?, format!("{} -> {what}", listed.text))));
     let edit = |(mut new, text): (Builder, String)| {
         _ = new.store_same(false, new.bit_len().wrapping_neg() % 8);
         let (cell, bytes) = (*listed.cell.hash(), new.to_slice().to_bytes());
@@ -126,12 +142,25 @@ fn change_constant(code: &Slice, decoded: &Decoded) -> Option<Builder> {
 }
 
 /// For a conditional throw, code that only takes its values off the stack.
-fn drop_throw(decoded: &Decoded) -> Option<Builder> {
+fn drop_throw(decoded: &Decoded) -> Option<u64> {
     let form = decoded.instruction.mnemonic.strip_prefix("THROW").filter(|form| form.contains("IF"))?;
     let values = 1 + u64::from(form.contains("ARG")) + u64::from(form.contains("ANY"));
+    Some(BLKDROP | values)
+}
+
+/// For a storage write, an accept, a commit or a send: code that leaves it out, and what to call that.
+fn effect_dropped(decoded: &Decoded) -> Option<(u64, &'static str)> {
+    match (decoded.instruction.mnemonic, &decoded.arguments[..]) {
+        ("POPCTR", [Argument::Number(STORAGE_REGISTER)]) => Some(STORAGE_WRITE),
+        (mnemonic, _) => EFFECTS.iter().find(|(name, ..)| *name == mnemonic).map(|&(_, code, what)| (code, what)),
+    }
+}
+
+/// Sixteen bits of code, made as long as the instruction that they replace.
+fn padded(code: u64, replaced: &Decoded) -> Option<Builder> {
     let mut builder = Builder::new();
     // Zero bytes are NOP.
-    builder.store_uint(BLKDROP | values, BLKDROP_BITS).ok()?.store_same(false, decoded.bits - BLKDROP_BITS).ok()?;
+    builder.store_uint(code, BLKDROP_BITS).ok()?.store_same(false, replaced.bits - BLKDROP_BITS).ok()?;
     Some(builder)
 }
 
@@ -160,6 +189,10 @@ mod tests {
         assert_eq!(mutants("1000001 PUSHINT"), ["1000002 PUSHINT"]);
         assert_eq!(mutants("<{ }>c IFJMPREF"), ["<{…}>c IFNOTJMPREF"]);
         assert_eq!(mutants("700 THROWARGIFNOT"), ["never throws"]);
+        assert_eq!(mutants("c4 POP"), ["never stores"]);
+        assert_eq!([mutants("ACCEPT"), mutants("COMMIT")], [["never accepts"], ["never commits"]]);
+        assert_eq!([mutants("SENDRAWMSG"), mutants("SENDMSG")], [["never sends"], ["never sends"]]);
+        assert!(mutants("c5 POP").is_empty() && mutants("c4 PUSH").is_empty());
         assert!(mutants("SWAP").is_empty() && mutants("7 THROW").is_empty());
     }
 

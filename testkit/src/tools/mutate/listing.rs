@@ -1,11 +1,12 @@
 //! The mutants that no test killed, with their places.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 use std::time::Duration;
 
 use super::Fate;
 use super::baseline::Mutant;
+use crate::project::config::Percent;
 use crate::support::style::{self, paint};
 use crate::support::{count, one_line};
 
@@ -38,6 +39,9 @@ pub(super) fn render(mutants: &[Mutant], fates: &[Fate], duration: Duration) -> 
             _ = writeln!(text, "    {}", paint(style::FAINT, one_line(&excerpt)));
         }
     }
+    let listed = having(Fate::Survived).chain(having(Fate::Unreached));
+    let notes: BTreeSet<&String> = listed.filter_map(|mutant| mutant.contract.assembly_note.as_ref()).collect();
+    text.extend(notes.into_iter().map(style::note));
     let [killed, survived, unreached] =
         [Fate::Killed, Fate::Survived, Fate::Unreached].map(|fate| having(fate).count());
     let (all, seconds) = (count(mutants.len(), "mutant"), duration.as_secs_f64());
@@ -45,4 +49,16 @@ pub(super) fn render(mutants: &[Mutant], fates: &[Fate], duration: Duration) -> 
     format!(
         "{text}{gap}{all}: {killed} killed; {survived} survived; {unreached} unreached; finished in {seconds:.2}s\n"
     )
+}
+
+/// The share of the mutants that were killed, beside the minimum.
+pub(super) fn score(killed: usize, all: usize, minimum: Percent, is_enough: bool) -> String {
+    // Rounded down, so that a score below the minimum never reads as equal to it.
+    let per_mille = (killed * 1000).checked_div(all).unwrap_or(1000);
+    let score = format!("the score is {}.{}%", per_mille / 10, per_mille % 10);
+    if is_enough {
+        format!("{score}, and the minimum is {minimum}\n")
+    } else {
+        style::error(format!("{score}, below the minimum of {minimum}"))
+    }
 }

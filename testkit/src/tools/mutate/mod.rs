@@ -1,6 +1,7 @@
 //! Mutation testing: changing one instruction at a time, to see whether any test notices.
 
 mod baseline;
+mod changes;
 mod edits;
 mod listing;
 mod substitute;
@@ -11,6 +12,7 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Instant;
 
+use crate::project::config::Percent;
 use crate::runner::{self, OpenFile, Suite, Worker};
 use crate::snapshot::Change;
 use crate::support::error::{Error, Result};
@@ -18,6 +20,7 @@ use crate::support::progress::{self, Progress};
 use crate::words::session::Search;
 use crate::words::session::Session;
 use baseline::{KnownFile, KnownTest, Mutant};
+pub(crate) use changes::Earlier;
 use substitute::substitute;
 
 /// How many files a worker keeps open from one mutant to the next.
@@ -29,6 +32,10 @@ pub(crate) struct Options {
     pub contracts: Vec<String>,
     /// Whether a change of behaviour in a test's record kills a mutant.
     pub snapshots: bool,
+    /// Only the lines that differ from this state of the files, if there is one.
+    pub since: Option<Box<Earlier>>,
+    /// The share of the mutants that must be killed, if not all.
+    pub min_score: Option<Percent>,
     pub threads: usize,
 }
 
@@ -39,7 +46,7 @@ enum Fate {
     Killed,
 }
 
-/// Tries every mutant. Returns the report, and whether all were killed.
+/// Tries every mutant. Returns the report, and whether enough were killed.
 pub(crate) fn run(suite: &Suite, options: &Options) -> Result<(String, bool)> {
     let started = Instant::now();
     let (files, mut mutants) = baseline::survey(suite, options.threads, options.search)?;
@@ -52,8 +59,20 @@ pub(crate) fn run(suite: &Suite, options: &Options) -> Result<(String, bool)> {
     mutants
         .retain(|it| options.contracts.is_empty() || options.contracts.iter().any(|name| *it.contract.name == *name));
 
+    if let Some(earlier) = &options.since {
+        changes::retain_changed(&mut mutants, earlier)?;
+        if mutants.is_empty() {
+            return Ok(("no changed line has anything to mutate\n".to_owned(), true));
+        }
+    }
+
     let fates = try_all(&files, &mutants, options, started)?;
-    Ok((listing::render(&mutants, &fates, started.elapsed()), fates.iter().all(|&fate| fate == Fate::Killed)))
+    let mut report = listing::render(&mutants, &fates, started.elapsed());
+    let killed = fates.iter().filter(|&&fate| fate == Fate::Killed).count();
+    let Some(minimum) = options.min_score else { return Ok((report, killed == fates.len())) };
+    let is_enough = minimum.is_reached_by(killed, fates.len());
+    report += &listing::score(killed, fates.len(), minimum, is_enough);
+    Ok((report, is_enough))
 }
 
 fn try_all(files: &[KnownFile], mutants: &[Mutant], options: &Options, started: Instant) -> Result<Vec<Fate>> {
