@@ -8,7 +8,7 @@ use std::path::Path;
 use fift_vm::Value;
 
 pub use crate::interpreter::Lines;
-use crate::{Error, Interpreter, Limits, Position, Result};
+use crate::{Checkpoint, Error, Interpreter, Limits, Position, Result};
 
 /// The assembler's source maps.
 pub mod asm {
@@ -50,9 +50,14 @@ fift_vm::internal::expose!(InterpreterInternals for Interpreter {
     fn run_session(self: &mut Self, lines: Box<dyn Lines>, report: impl FnMut(&Error)) -> Result<()>;
     fn set_arguments(self: &mut Self, script: &[u8], arguments: &[&[u8]]);
     fn is_compiling(self: &Self) -> bool;
+    fn has_unread_words(self: &Self) -> bool;
+    fn keep_track_of_boxes(self: &mut Self);
+    fn empty_boxes_since(self: &mut Self, checkpoint: Option<&Checkpoint>);
 });
 
 /// The error for a run of the machine that was cut short by the limit on memory.
 pub fn out_of_memory(limits: &Limits) -> Error {
     limits.out_of_memory()
 }
+
+pub use crate::limits::is_out_of_memory;

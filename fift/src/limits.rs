@@ -86,6 +86,13 @@ impl Limits {
     }
 }
 
+/// Whether it is the limit on memory that `error` is about.
+pub fn is_out_of_memory(error: &Error) -> bool {
+    error.kind() == ErrorKind::Limit && error.message().ends_with(OF_MEMORY)
+}
+
+const OF_MEMORY: &str = "bytes of memory";
+
 #[cold]
 fn exceeded(limit: Limit, bound: usize) -> Error {
     let (name, message) = match limit {
@@ -95,7 +102,7 @@ fn exceeded(limit: Limit, bound: usize) -> Error {
         Limit::Tuple => ("tuple", format!("a tuple would have more than {bound} elements")),
         Limit::Includes => ("includes", format!("includes are nested more than {bound} deep")),
         Limit::Gas => ("gas", format!("a run of the machine has used more than {bound} gas")),
-        Limit::Memory => ("memory", format!("the script holds more than {bound} bytes of memory")),
+        Limit::Memory => ("memory", format!("the script holds more than {bound} {OF_MEMORY}")),
         Limit::Output => ("output", format!("the output is longer than {bound} bytes")),
     };
     Error::of_kind(ErrorKind::Limit, message).help(format!("if that is intended, raise the limit named `{name}`"))

@@ -1,7 +1,8 @@
 //! Going back to an earlier state, at a cost that depends only on what has changed since.
 
 use std::any::Any;
-use std::rc::Rc;
+use std::cell::RefCell;
+use std::rc::{Rc, Weak};
 
 use fift_vm::Value;
 
@@ -14,6 +15,7 @@ pub struct Checkpoint {
     namespaces: Namespaces,
     tracked: Vec<Rc<dyn Any>>,
     changes: usize,
+    epoch: u64,
 }
 
 /// The earlier contents of changed boxes. Everything else that a script can change is copy-on-write.
@@ -22,6 +24,30 @@ pub(crate) struct Journal {
     changes: Vec<(Variable, Value)>,
     /// Grows at each checkpoint and rollback. A box stamped with it is either recorded already or newer than both.
     epoch: u64,
+    /// Kept only if the embedding program asks for it.
+    made: Option<RefCell<MadeBoxes>>,
+}
+
+/// The boxes that may still live, each with the epoch in which it was made.
+#[derive(Default)]
+struct MadeBoxes(Vec<(u64, Weak<RefCell<Value>>)>);
+
+impl MadeBoxes {
+    fn add(&mut self, epoch: u64, variable: &Variable) {
+        // Room is made by dropping the dead, and doubled when most live, so adding takes constant time on average.
+        if self.0.len() == self.0.capacity() {
+            self.0.retain(|(_, contents)| contents.strong_count() > 0);
+            self.0.reserve(self.0.len());
+        }
+        self.0.push((epoch, variable.downgrade()));
+    }
+
+    fn empty_from(&mut self, epoch: u64) {
+        let first = self.0.partition_point(|(made, _)| *made < epoch);
+        for contents in self.0.drain(first..).filter_map(|(_, contents)| contents.upgrade()) {
+            contents.replace(Value::NULL);
+        }
+    }
 }
 
 impl Journal {
@@ -43,6 +69,7 @@ impl Interpreter {
             namespaces: self.namespaces.clone(),
             tracked: self.tracked.clone(),
             changes: self.journal.changes.len(),
+            epoch: self.journal.epoch,
         }
     }
 
@@ -60,7 +87,24 @@ impl Interpreter {
 
     /// Makes a box.
     pub fn new_variable(&self, value: Value) -> Variable {
-        Variable::new(value, self.journal.epoch)
+        let variable = Variable::new(value, self.journal.epoch);
+        if let Some(made) = &self.journal.made {
+            made.borrow_mut().add(self.journal.epoch, &variable);
+        }
+        variable
+    }
+
+    /// From now on, [`Self::empty_boxes_since`] can find the boxes that are made.
+    pub(crate) fn keep_track_of_boxes(&mut self) {
+        self.journal.made.get_or_insert_default();
+    }
+
+    /// Empties the boxes made after `checkpoint`, or all of them. Counting references never frees a box that holds
+    /// itself, as a recursive word's does. Call it after a rollback, when nothing has a use for them.
+    pub(crate) fn empty_boxes_since(&mut self, checkpoint: Option<&Checkpoint>) {
+        if let Some(made) = &mut self.journal.made {
+            made.get_mut().empty_from(checkpoint.map_or(0, |checkpoint| checkpoint.epoch));
+        }
     }
 
     /// Changes what a box holds.

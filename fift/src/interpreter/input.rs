@@ -42,6 +42,20 @@ fn line_length(mut text: &[u8]) -> usize {
     taken - usize::from(whole[..taken].ends_with(b"\n"))
 }
 
+fn has_words(mut text: &[u8]) -> bool {
+    loop {
+        text = text.trim_ascii_start();
+        let end: &[u8] = match text {
+            [] => return false,
+            [b'/', b'/', ..] => b"\n",
+            [b'/', b'*', ..] => b"*/",
+            _ => return true,
+        };
+        let Some(length) = memchr::memmem::find(&text[2..], end) else { return false };
+        text = &text[2 + length + end.len()..];
+    }
+}
+
 impl Input {
     pub fn new(source: u32, depth: usize, outer_token: Position) -> Self {
         Self { source, depth, outer_token, ..Self::default() }
@@ -67,6 +81,12 @@ impl Interpreter {
         self.input.advance(word.len());
         self.skip_blanks();
         word
+    }
+
+    /// Whether anything but comments follows the present word, in its source or in those that included it.
+    pub(crate) fn has_unread_words(&self) -> bool {
+        let unread = |input: &Input| self.sources[input.source as usize].text.get(input.cursor..).unwrap_or_default();
+        self.outer_inputs.iter().chain([&self.input]).any(|input| has_words(unread(input)))
     }
 
     /// Reads the source up to `delimiter`, which must be on this line, and skips the delimiter.

@@ -1,6 +1,7 @@
 //! Boxes: the only values that change in place.
 
 use std::cell::{Cell, RefCell, RefMut};
+use std::rc::{Rc, Weak};
 
 use fift_vm::Value;
 use fift_vm::internal::ValueInternals;
@@ -12,14 +13,15 @@ use crate::Block;
 pub struct Variable(Value);
 
 struct Slot {
-    value: RefCell<Value>,
+    /// Apart from the slot, so that it can be reached without keeping the box alive.
+    value: Rc<RefCell<Value>>,
     /// The journal's epoch when the box was made or last recorded.
     epoch: Cell<u64>,
 }
 
 impl Variable {
     pub(crate) fn new(value: Value, epoch: u64) -> Self {
-        Self(Value::host(Slot { value: RefCell::new(value), epoch: Cell::new(epoch) }))
+        Self(Value::host(Slot { value: Rc::new(RefCell::new(value)), epoch: Cell::new(epoch) }))
     }
 
     #[inline]
@@ -58,6 +60,11 @@ impl Variable {
 
     pub(crate) fn contents(&self) -> RefMut<'_, Value> {
         self.slot().value.borrow_mut()
+    }
+
+    /// A way to what the box holds, for as long as the box lives.
+    pub(crate) fn downgrade(&self) -> Weak<RefCell<Value>> {
+        Rc::downgrade(&self.slot().value)
     }
 
     /// Stamps the box with `epoch`, and tells whether that is news.

@@ -34,6 +34,12 @@ pub(super) struct SuiteArgs {
     /// Run part I of N equal parts, counting from 1
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Run the tests in a random order
+    #[arg(long)]
+    shuffle: bool,
+    /// Run them in the random order that this number gives
+    #[arg(long, value_name = "SEED")]
+    shuffle_seed: Option<u64>,
     /// How many tests run at once [default: RUST_TEST_THREADS, or one for each processor]
     #[arg(long, short = 'j', value_name = "N")]
     test_threads: Option<NonZeroUsize>,
@@ -51,18 +57,20 @@ impl SuiteArgs {
             exact: self.exact,
             skipped,
             shard: self.shard,
+            shuffle: self.shuffle_seed.or_else(|| self.shuffle.then(|| fastrand::u32(..).into())),
             ..Selection::default()
         };
         Suite::discover(root, &self.targets, selection)
     }
 
     pub(super) fn threads(&self) -> usize {
-        let from_environment = || env::var("RUST_TEST_THREADS").ok()?.parse().ok();
-        self.test_threads
-            .or_else(from_environment)
-            .or_else(|| thread::available_parallelism().ok())
-            .map_or(1, usize::from)
+        self.test_threads.map_or_else(default_threads, usize::from)
     }
+}
+
+pub(super) fn default_threads() -> usize {
+    let from_environment = env::var("RUST_TEST_THREADS").ok().and_then(|threads| threads.parse().ok());
+    from_environment.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
 }
 
 #[derive(Args, Clone)]
@@ -107,6 +115,9 @@ pub(super) struct TestArgs {
     /// The same as `--format terse`
     #[arg(long, short, help_heading = "Output")]
     quiet: bool,
+    /// Show how long each test took
+    #[arg(long, help_heading = "Output")]
+    pub report_time: bool,
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE", conflicts_with = "list", help_heading = "Output")]
     pub junit: Option<PathBuf>,
@@ -114,8 +125,9 @@ pub(super) struct TestArgs {
     #[arg(short = 'Z', hide = true)]
     _unstable: Option<String>,
     /// libtest's flag for running tests and not benchmarks, of which there are none.
-    #[arg(long = "test", hide = true, overrides_with = "_test")]
-    _test: bool,
+    /// The Rust harness always passes it.
+    #[arg(long = "test", hide = true, overrides_with = "under_cargo_test")]
+    pub under_cargo_test: bool,
 
     #[command(flatten)]
     pub reports: ReportArgs,
@@ -128,12 +140,33 @@ impl TestArgs {
         if self.quiet && self.format == FormatSetting::Pretty { FormatSetting::Terse } else { self.format }
     }
 
+    /// The flags come first, then insta's own setting, which `cargo insta test` passes on.
     pub(super) fn policy(&self) -> Policy {
-        let in_ci = env::var("CI").is_ok_and(|ci| !["", "0", "false"].contains(&ci.trim().to_lowercase().as_str()));
-        match (self.update, in_ci) {
-            (true, _) => Policy::Update,
-            (false, true) => Policy::ReadOnly,
-            (false, false) => Policy::Review,
+        match env::var("INSTA_UPDATE").as_deref() {
+            _ if self.update => Policy::Update,
+            Ok("always" | "1" | "force") => Policy::Update,
+            Ok("no") => Policy::ReadOnly,
+            _ if in_ci() => Policy::ReadOnly,
+            _ => Policy::Review,
         }
     }
+
+    /// The flags that a test needs to end as it does in this run.
+    pub(super) fn rerun_flags(&self) -> Vec<String> {
+        let mut flags = self.search.flags();
+        flags.extend(
+            self.gas_tolerance
+                .map(|tolerance| format!("--gas-tolerance {}", tolerance.to_string().trim_end_matches('%'))),
+        );
+        flags
+    }
+}
+
+pub(super) fn in_ci() -> bool {
+    env::var("CI").is_ok_and(|ci| !["", "0", "false"].contains(&ci.trim().to_lowercase().as_str()))
+}
+
+/// Whether `cargo insta test` runs us, and will itself fail or ask about the snapshots that are left for review.
+pub(super) fn under_cargo_insta() -> bool {
+    ["INSTA_CARGO_INSTA", "INSTA_FORCE_PASS"].iter().all(|name| env::var(name).as_deref() == Ok("1"))
 }

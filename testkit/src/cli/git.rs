@@ -1,7 +1,7 @@
 //! Reads files as they are at a git revision.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
 
@@ -20,6 +20,25 @@ pub(super) fn resolve(folder: &Path, revision: &str) -> Result<String> {
         said => said.to_owned(),
     };
     Err(Error::Invalid(format!("cannot compare with `{revision}`: {cause}")))
+}
+
+/// The top folder of the repository around `folder`.
+pub(super) fn root(folder: &Path) -> Result<PathBuf> {
+    Ok(said(git(folder).args(["rev-parse", "--show-toplevel"]))?.trim_end_matches(['\r', '\n']).into())
+}
+
+/// The files below `folder` at `commit`, but for those with a line break in their path.
+pub(super) fn list(folder: &Path, commit: &str) -> Result<Vec<String>> {
+    let listing = said(git(folder).args(["ls-tree", "-r", "-z", "--name-only", commit]))?;
+    Ok(listing.split_terminator('\0').filter(|path| !path.contains('\n')).map(str::to_owned).collect())
+}
+
+fn said(command: &mut Command) -> Result<String> {
+    let output = command.output().map_err(cannot_run)?;
+    if !output.status.success() {
+        return Err(Error::Invalid(format!("git failed: {}", String::from_utf8_lossy(&output.stderr).trim())));
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 /// The content at `commit` of each of `paths`, which start at `folder` and hold no line break.

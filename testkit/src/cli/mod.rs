@@ -1,10 +1,12 @@
 //! The command line of `cargo fift-test`. Every subcommand is listed here, and the flags of a test run in `args`.
 
 mod args;
+mod gaps;
 mod gas;
 mod git;
 mod init;
 mod keys;
+mod measure;
 mod review;
 mod summary;
 mod test;

@@ -1,12 +1,15 @@
 //! `review`, `accept` and `reject`: settling the snapshots that changed.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use clap::Args;
 
 use super::Status;
-use crate::runner::{self, Selection, Suite};
-use crate::snapshot::{self, Change, Pending, gas};
+use super::args::default_threads;
+use super::measure::Measure;
+use crate::runner::{self, Selection, Skipped, Suite, TestRun};
+use crate::snapshot::{self, Change, Pending, Stored, gas};
 use crate::support::error::Result;
 use crate::support::files;
 use crate::support::style::{self, paint};
@@ -25,23 +28,56 @@ pub(super) struct PendingArgs {
 const NOTHING_PENDING: &str = "no snapshots to review\n";
 
 pub(super) fn accept(root: &Path, args: &PendingArgs) -> Result<Status> {
-    settle_all(root, args, Pending::accept, "accepted")
+    let (current, status) = keep_current(root, find(root, args)?)?;
+    settle_all(&current, Pending::accept, "accepted")?;
+    Ok(status)
 }
 
 pub(super) fn reject(root: &Path, args: &PendingArgs) -> Result<Status> {
-    settle_all(root, args, Pending::reject, "rejected")
+    settle_all(&find(root, args)?, Pending::reject, "rejected")?;
+    Ok(Status::Success)
 }
 
-fn settle_all(root: &Path, args: &PendingArgs, settle: fn(&Pending) -> Result<()>, done: &str) -> Result<Status> {
-    let all = find(root, args)?;
+/// Runs the tests again, and discards each snapshot that is not what its test does now. It is a failure if any is.
+fn keep_current(root: &Path, all: Vec<Pending>) -> Result<(Vec<Pending>, Status)> {
+    let targets: Vec<String> = all.iter().filter(|pending| pending.test_file.exists()).map(name_of).collect();
+    let mut records = HashMap::new();
+    if !targets.is_empty() {
+        let selection = Selection { exact: true, skipped: Skipped::RunAlso, ..Selection::default() };
+        let suite = Suite::discover(root, &targets, selection)?;
+        let measure = Measure { take: TestRun::snapshot, every_call: false };
+        records = suite.run(default_threads(), &measure, |results| {
+            Ok(results.iter().filter_map(|(test, record)| Some((test.name.clone(), record?.clone()?))).collect())
+        })?;
+    }
+    let (mut current, mut status) = (Vec::new(), Status::Success);
+    for pending in all {
+        let name = name_of(&pending);
+        let cause = match records.get(&name) {
+            Some(record) if Change::between(&pending.body()?, record) == Change::None => {
+                current.push(pending);
+                continue;
+            }
+            Some(_) => "gives another result now",
+            None => "now fails, or is gone",
+        };
+        pending.reject()?;
+        let path = files::display(&pending.path);
+        support::print_aside(&style::error(format!("{path} is out of date and was discarded: {name} {cause}")));
+        status = Status::Failure;
+    }
+    Ok((current, status))
+}
+
+fn settle_all(all: &[Pending], settle: fn(&Pending) -> Result<()>, done: &str) -> Result<()> {
     if all.is_empty() {
         print(NOTHING_PENDING)?;
     }
-    for pending in &all {
+    for pending in all {
         settle(pending)?;
         print(&format!("{done} {}\n", name_of(pending)))?;
     }
-    Ok(Status::Success)
+    Ok(())
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,9 +89,10 @@ enum Decision {
 
 /// Asks about each snapshot in turn. A decision takes effect at once, so stopping early loses none.
 pub(super) fn review(root: &Path, args: &PendingArgs, read_key: &mut dyn FnMut() -> Option<char>) -> Result<Status> {
-    let all = find(root, args)?;
+    let (all, status) = keep_current(root, find(root, args)?)?;
     if all.is_empty() {
-        return print(NOTHING_PENDING).map(|()| Status::Success);
+        print(NOTHING_PENDING)?;
+        return Ok(status);
     }
     let (mut accepted, mut rejected) = (0, 0);
     let mut for_the_rest = None;
@@ -78,7 +115,7 @@ pub(super) fn review(root: &Path, args: &PendingArgs, read_key: &mut dyn FnMut()
     }
     let left = all.len() - accepted - rejected;
     print(&format!("\n{}: {accepted} accepted, {rejected} rejected, {left} skipped\n", count(all.len(), "snapshot")))?;
-    Ok(Status::Success)
+    Ok(status)
 }
 
 /// A decision, and whether it holds for all the rest.
@@ -107,11 +144,11 @@ fn prompt() -> String {
 
 fn describe(pending: &Pending) -> Result<String> {
     let old_file = snapshot::read(&pending.target())?.unwrap_or_default();
-    let new_file = snapshot::read(pending.path())?.unwrap_or_default();
     // A damaged file is shown as it stands.
-    let [old, new] = [&old_file, &new_file].map(|file| snapshot::body(file).unwrap_or(file));
+    let old = &Stored::parse(&old_file, Some(&pending.target())).map_or(old_file, |stored| stored.body);
+    let new = &pending.body()?;
     let path = paint(style::FAINT, files::display(&pending.target()));
-    let mut text = format!("{path}\n\n{}", diff::render(old, new));
+    let mut text = format!("{path}\n\n{}", diff::render(old, new) + &snapshot::unlisted_change_note(old, new));
     if let Change::Cost(drift) = Change::between(old, new) {
         text += &format!("\n{}\n", paint(style::NOTICE, "Only costs changed."));
         text += &support::indent(&gas::lines(&drift.gas));
@@ -123,12 +160,12 @@ fn find(root: &Path, args: &PendingArgs) -> Result<Vec<Pending>> {
     let suite = Suite::discover(root, &args.targets, Selection { exact: args.exact, ..Selection::default() })?;
     let mut all = Pending::find(&suite.snapshot_folders)?;
     all.retain(|pending| {
-        let is_searched = suite.is_whole() || suite.files.iter().any(|file| file.path == pending.test_file());
-        is_searched && suite.selection.matches(&name_of(pending), pending.title())
+        let is_searched = suite.is_whole() || suite.files.iter().any(|file| file.path == pending.test_file);
+        is_searched && suite.selection.matches(&name_of(pending), pending.title.as_deref())
     });
     Ok(all)
 }
 
 fn name_of(pending: &Pending) -> String {
-    runner::test_name(&support::one_line(&files::display(pending.test_file())), pending.title())
+    runner::test_name(&support::one_line(&files::display(&pending.test_file)), pending.title.as_deref())
 }

@@ -1,9 +1,9 @@
 //! What follows the totals of a run: changes in gas, and what became of the snapshots.
 
 use std::fs;
+use std::path::PathBuf;
 
 use super::args::TestArgs;
-use crate::project::TEST_SUFFIX;
 use crate::report::gas;
 use crate::runner::{Results, Suite, TestCase, TestResult};
 use crate::snapshot::{self, Drift, Policy, Verdict};
@@ -11,26 +11,6 @@ use crate::support::error::{Error, Result};
 use crate::support::files;
 use crate::support::style::{self, note, paint};
 use crate::support::{count, indent};
-
-/// Why there may be fewer tests than the user expects.
-pub(super) fn of_listing<T>(suite: &Suite, results: &Results<T>) -> String {
-    if suite.files.is_empty() {
-        return note(format!(
-            "no tests found: no *{TEST_SUFFIX} file is here or below; `cargo fift-test init` makes one"
-        ));
-    }
-    let mut notes = String::new();
-    if results.tests().is_empty() {
-        notes += &note("no tests match; `cargo fift-test --list` shows their names");
-    }
-    for listing in results.listings().iter().filter(|listing| listing.broken) {
-        let is_reported = results.iter().any(|(test, result)| test.name == listing.file.name && result.is_some());
-        if !is_reported {
-            notes += &note(format!("{} fails at its top level, so it may hold more tests", listing.file.name));
-        }
-    }
-    notes
-}
 
 /// The notes after a run. Deletes obsolete snapshots, if `args` asks for that.
 pub(super) fn of_run(suite: &Suite, results: &Results<TestResult>, args: &TestArgs) -> Result<String> {
@@ -59,10 +39,16 @@ pub(super) fn of_run(suite: &Suite, results: &Results<TestResult>, args: &TestAr
     };
     tally(|verdict| matches!(verdict, Verdict::Changed { .. }), next_step);
 
-    if suite.is_whole() {
-        notes += &obsolete_snapshots(suite, results, args.prune)?;
+    let outdated = results.iter().filter(|(_, result)| result.is_some_and(|result| result.is_outdated)).count();
+    if outdated > 0 {
+        let snapshots = count(outdated, "snapshot");
+        notes +=
+            &note(format!("{snapshots} in format 1, which notices fewer changes; `cargo fift-test --update` upgrades"));
     }
-    Ok(notes + &of_listing(suite, results))
+
+    let obsolete = if suite.is_whole() { find_obsolete(suite, results)? } else { Vec::new() };
+    snapshot::report_references(&suite.snapshot_folders, &obsolete)?;
+    Ok(notes + &settle_obsolete(&obsolete, args.prune)?)
 }
 
 fn gas_table(heading: &str, verdicts: &[(&TestCase, &Verdict)], drift_of: fn(&Verdict) -> Option<&Drift>) -> String {
@@ -75,12 +61,15 @@ fn gas_table(heading: &str, verdicts: &[(&TestCase, &Verdict)], drift_of: fn(&Ve
     }
 }
 
-fn obsolete_snapshots(suite: &Suite, results: &Results<TestResult>, prune: bool) -> Result<String> {
+fn find_obsolete(suite: &Suite, results: &Results<TestResult>) -> Result<Vec<PathBuf>> {
     let listings = results.listings();
     let owned = listings.iter().flat_map(|listing| &listing.tests).map(TestCase::snapshot_path).collect();
     let complete =
         listings.iter().filter(|listing| !listing.broken).map(|listing| listing.file.path.as_path()).collect();
-    let obsolete = snapshot::find_obsolete(&suite.snapshot_folders, &owned, &complete)?;
+    snapshot::find_obsolete(&suite.snapshot_folders, &owned, &complete)
+}
+
+fn settle_obsolete(obsolete: &[PathBuf], prune: bool) -> Result<String> {
     if obsolete.is_empty() {
         return Ok(String::new());
     }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use libtest_mimic::FormatSetting;
 
-use super::args::TestArgs;
-use super::{Status, summary};
+use super::args::{TestArgs, under_cargo_insta};
+use super::{Status, gaps, summary};
 use crate::report::{Analysis, junit, libtest};
 use crate::runner::CheckSnapshots;
 use crate::snapshot::Policy;
@@ -39,22 +39,32 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
         keep_output: show_output,
         keep_inputs: args.watch,
         fail_fast: args.fail_fast,
+        leaves_changes_to_insta: under_cargo_insta() && args.policy() == Policy::Review,
+        rerun_flags: args.rerun_flags(),
         companion: &analysis,
     };
-    let options = libtest::Options { format: args.format(), list: args.list, show_output };
+    let options = libtest::Options {
+        format: args.format(),
+        list: args.list,
+        show_output,
+        report_time: args.report_time,
+        shuffle_seed: suite.selection.shuffle,
+    };
 
     if args.list {
         return suite.list(args.suite.threads(), &job, |results| {
             _ = libtest::report(results, options)?;
-            support::print_aside(&summary::of_listing(&suite, results));
+            support::print_aside(&gaps::as_notes(&suite, results));
             Ok(Finished { status: Status::Success, failed: Vec::new(), inputs: BTreeSet::new() })
         });
     }
     suite.run(args.suite.threads(), &job, |results| {
         let conclusion = libtest::report(results, options)?;
-        let outcomes: Vec<_> = results.iter().collect();
+        let mut outcomes: Vec<_> = results.iter().collect();
+        outcomes.sort_by(|(a, _), (b, _)| a.file.path.cmp(&b.file.path));
         let (findings, falls_short) = analysis.finish(&outcomes)?;
-        let notes = findings + &summary::of_run(&suite, results, args)?;
+        let (gaps, checked_too_little) = gaps::judge(&suite, results, args.under_cargo_test);
+        let notes = findings + &summary::of_run(&suite, results, args)? + &gaps;
         if options.format == FormatSetting::Json {
             support::print_aside(&notes)
         } else {
@@ -68,7 +78,7 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
         let failed: Vec<String> = failures.map(|(test, _)| test.name.clone()).collect();
         let inputs = outcomes.iter().filter_map(|(_, result)| *result).flat_map(|result| &result.inputs);
         Ok(Finished {
-            status: Status::failure_if(falls_short || conclusion.has_failed()),
+            status: Status::failure_if(falls_short || checked_too_little || conclusion.has_failed()),
             failed,
             inputs: inputs.cloned().collect(),
         })

@@ -42,6 +42,14 @@ fn parse_seed(text: &str) -> Result<u64, &'static str> {
 }
 
 impl SearchArgs {
+    /// The flags that were given, with the number that a random seed turned out to be.
+    pub(super) fn flags(&self) -> Vec<String> {
+        let runs = self.fuzz_runs.map(|runs| format!("--fuzz-runs {runs}"));
+        let seed = self.fuzz_seed.map(|seed| format!("--fuzz-seed {seed}"));
+        let orders = self.max_orders.map(|orders| format!("--max-orders {orders}"));
+        [runs, seed, orders].into_iter().flatten().collect()
+    }
+
     /// A search that shrinks what fails, and saves nothing.
     pub(super) fn search(&self) -> Search {
         let (runs, orders) = (self.fuzz_runs.map(usize::from), self.max_orders.map(usize::from));

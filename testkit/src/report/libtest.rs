@@ -5,6 +5,7 @@
 
 use std::io::Read;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use libtest_mimic::{Arguments, ColorSetting, Completion, Conclusion, FormatSetting, Trial};
 use tempfile::NamedTempFile;
@@ -20,11 +21,13 @@ pub(crate) struct Options {
     pub list: bool,
     /// Show what passing tests print, too.
     pub show_output: bool,
+    pub report_time: bool,
+    pub shuffle_seed: Option<u64>,
 }
 
 /// Prints each test as it ends, then the failures and the totals.
 pub(crate) fn report(results: &Arc<Results<TestResult>>, options: Options) -> Result<Conclusion> {
-    let relay = Arc::new(Relay::new());
+    let relay = Arc::new(Relay::new(options));
     let mut trials: Vec<Trial> =
         (0..results.tests().len()).map(|index| trial(results, index, options, &relay)).collect();
     // The selection is already made. Nameless stand-ins, all skipped, give the count of tests that it left out.
@@ -55,6 +58,7 @@ fn trial(results: &Arc<Results<TestResult>>, index: usize, options: Options, rel
         let Some(result) = results.wait(index) else {
             return Ok(Completion::ignored_with("an earlier test failed"));
         };
+        relay.lock().ending = Some(result.duration);
         let is_json = options.format == FormatSetting::Json;
         if options.show_output && result.failure.is_none() && !result.output.is_empty() {
             let output = format!("\n{}\n", result.output.trim_end());
@@ -77,12 +81,49 @@ struct Log {
     file: Option<NamedTempFile>,
     /// The first failure to print.
     printed: Result<()>,
+    options: Options,
+    /// How long the test took whose result is the next line.
+    ending: Option<Duration>,
+}
+
+impl Log {
+    /// Adds what libtest prints and libtest-mimic does not: each test's time, and the seed of the order.
+    fn complete(&mut self, text: &str) -> String {
+        let is_json = self.options.format == FormatSetting::Json;
+        let mut lines: Vec<String> = text.split('\n').map(str::to_owned).collect();
+        if let Some(seconds) = self.ending.take().map(|duration| duration.as_secs_f64()) {
+            if is_json {
+                add_field(&mut lines[0], &format!("\"exec_time\": {seconds:.9}"));
+            } else if self.options.report_time && self.options.format == FormatSetting::Pretty {
+                lines[0] += &format!(" <{seconds:.3}s>");
+            }
+        }
+        if let Some(seed) = self.options.shuffle_seed.take().filter(|_| !self.options.list) {
+            match lines.iter_mut().find(|line| !line.is_empty()) {
+                Some(title) if is_json => add_field(title, &format!("\"shuffle_seed\": {seed}")),
+                Some(title) => *title += &format!(" (shuffle seed: {seed})"),
+                None => {}
+            }
+        }
+        lines.join("\n")
+    }
+}
+
+fn add_field(event: &mut String, field: &str) {
+    if let Some(open) = event.strip_suffix(" }") {
+        *event = format!("{open}, {field} }}");
+    }
 }
 
 impl Relay {
-    fn new() -> Self {
+    fn new(options: Options) -> Self {
         let has_room = |file: &NamedTempFile| std::fs::write(file, "\n").is_ok() && file.path().to_str().is_some();
-        Self(Mutex::new(Log { file: NamedTempFile::new().ok().filter(has_room), printed: Ok(()) }))
+        Self(Mutex::new(Log {
+            file: NamedTempFile::new().ok().filter(has_room),
+            printed: Ok(()),
+            options,
+            ending: None,
+        }))
     }
 
     fn path(&self) -> Option<String> {
@@ -97,7 +138,7 @@ impl Relay {
             && file.read_to_string(&mut text).is_ok()
             && log.printed.is_ok()
         {
-            log.printed = support::print(&text);
+            log.printed = support::print(&log.complete(&text));
         }
     }
 

@@ -4,13 +4,14 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Job, OpenFile, TestCase, TestRun};
+use super::{Job, OpenFile, TestCase, TestRun, Worker};
 use crate::project::config::Percent;
-use crate::snapshot::{self, Policy, Verdict, gas};
+use crate::snapshot::{self, Checked, Policy, Subject, Verdict, gas};
+use crate::support::error::{Error, Result};
 use crate::support::files;
 use crate::support::style::{self, paint};
 use crate::support::{diff, indent};
-use crate::words::session::Session;
+use crate::words::session::{Search, Session};
 
 /// How many lines a failure shows of a diff, and of the end of the output.
 const MAX_LINES_SHOWN: usize = 200;
@@ -34,6 +35,10 @@ pub(crate) struct CheckSnapshots<'a> {
     /// Note the files that each test reads.
     pub keep_inputs: bool,
     pub fail_fast: bool,
+    /// A changed snapshot fails no test, since `cargo insta` goes on to review it.
+    pub leaves_changes_to_insta: bool,
+    /// The flags of this run that a rerun needs to give the same result.
+    pub rerun_flags: Vec<String>,
     pub companion: &'a dyn Companion,
 }
 
@@ -43,6 +48,8 @@ pub(crate) struct TestResult {
     pub failure: Option<String>,
     /// None if the test failed before its snapshot was compared.
     pub verdict: Option<Verdict>,
+    /// Its snapshot has format 1.
+    pub is_outdated: bool,
     pub output: String,
     pub duration: Duration,
     /// The files that it read or looked for.
@@ -61,46 +68,56 @@ impl Job for CheckSnapshots<'_> {
 
     fn run(&self, file: &mut OpenFile, test: &TestCase) -> ControlFlow<TestResult, TestResult> {
         let run = file.run(test);
+        if run.is_cramped {
+            return ControlFlow::Continue(TestResult::default());
+        }
         self.companion.gather(file, test, &run);
-        let (problem, verdict) = match &run.failure {
-            Some(failure) => (Some(failure.clone()), None),
-            None => self.check(test, &run.snapshot(), file.is_broken()),
+        // What a test does after half a top level is not worth keeping.
+        let policy = if file.is_broken() { Policy::ReadOnly } else { self.policy };
+        if self.policy != Policy::ReadOnly && (run.failure.is_some() || file.is_broken()) {
+            snapshot::discard_pending(&test.snapshot_path());
+        }
+        let checked = match &run.failure {
+            Some(failure) => Err(failure.clone()),
+            None => self.check(test, &mut Passed { file, test, run: &run, text: None }, policy).map_err(style::error),
+        };
+        let (problem, verdict, is_outdated) = match checked {
+            Ok(Checked { verdict, is_outdated }) => (self.problem(test, &verdict), Some(verdict), is_outdated),
+            Err(problem) => (Some(problem), None, false),
         };
         let output = file.output_before(test).to_owned() + &run.output;
         let output = if self.keep_output { output } else { last_lines(&output) };
-        let failure = problem.map(|problem| report(test, &problem, &output));
+        let failure = problem.map(|problem| self.report(test, &problem, &output, verdict.as_ref()));
         let stop = self.fail_fast && failure.is_some();
         let inputs = if self.keep_inputs { file.inputs() } else { Vec::new() };
-        let result = TestResult { failure, verdict, output, duration: run.duration, inputs };
+        let result = TestResult { failure, verdict, is_outdated, output, duration: run.duration, inputs };
         if stop { ControlFlow::Break(result) } else { ControlFlow::Continue(result) }
     }
 
     fn crashed(&self, test: &TestCase, message: &str) -> TestResult {
-        TestResult { failure: Some(report(test, &style::error(message), "")), ..TestResult::default() }
+        TestResult { failure: Some(self.report(test, &style::error(message), "", None)), ..TestResult::default() }
     }
 }
 
 impl CheckSnapshots<'_> {
-    /// What is wrong with the snapshot, if anything, and the verdict on it.
-    fn check(&self, test: &TestCase, body: &str, file_is_broken: bool) -> (Option<String>, Option<Verdict>) {
-        // What a test does after half a top level is not worth keeping.
-        let policy = if file_is_broken { Policy::ReadOnly } else { self.policy };
+    fn check(&self, test: &TestCase, passed: &mut Passed<'_>, policy: Policy) -> Result<Checked> {
         let tolerance = self.tolerance.unwrap_or(test.file.settings.gas_tolerance);
-        let verdict = match snapshot::check(&test.file.path, test.title.as_deref(), body, policy, tolerance) {
-            Ok(verdict) => verdict,
-            Err(error) => return (Some(style::error(error)), None),
-        };
+        snapshot::check(&test.file.path, test.title.as_deref(), passed, policy, tolerance)
+    }
+
+    /// What is wrong with the snapshot, if anything.
+    fn problem(&self, test: &TestCase, verdict: &Verdict) -> Option<String> {
         let path = || files::display(&test.snapshot_path());
-        let problem = match &verdict {
+        match verdict {
             Verdict::Missing if self.policy == Policy::ReadOnly => {
                 let advice = "with CI set, none is written: run the test on your machine, and commit its snapshot";
                 Some(style::error(format!("the snapshot {} is missing", path())) + &style::note(advice))
             }
-            Verdict::Changed { old, drift } => {
+            Verdict::Changed { old, new, drift } if !self.leaves_changes_to_insta => {
                 let (what, details) = match drift {
-                    None => ("behaviour", diff::render(old, body)),
-                    Some(drift) if drift.gas.is_empty() => ("only fees or code hashes", diff::render(old, body)),
-                    Some(drift) => ("only gas", gas::lines(&drift.gas) + "\n" + &diff::render(old, body)),
+                    None => ("behaviour", diff::render(old, new) + &snapshot::unlisted_change_note(old, new)),
+                    Some(drift) if drift.gas.is_empty() => ("only fees or code hashes", diff::render(old, new)),
+                    Some(drift) => ("only gas", gas::lines(&drift.gas) + "\n" + &diff::render(old, new)),
                 };
                 Some(
                     style::error(format!("{what} changed from the snapshot {}", path()))
@@ -108,17 +125,75 @@ impl CheckSnapshots<'_> {
                 )
             }
             _ => None,
+        }
+    }
+
+    fn report(&self, test: &TestCase, problem: &str, output: &str, verdict: Option<&Verdict>) -> String {
+        let mut text = format!("{} {}:{}\n{problem}", paint(style::FAINT, "test at"), test.file.name, test.line);
+        if !output.trim().is_empty() {
+            text += &format!("\n{}\n{}", paint(style::HEADING, "output:"), indent(output));
+        }
+        // Anywhere else the snapshot would be written, and the test would pass.
+        let in_ci = match verdict {
+            Some(Verdict::Missing) if cfg!(windows) => "$env:CI='true'; ",
+            Some(Verdict::Missing) => "CI=true ",
+            _ => "",
         };
-        (problem, Some(verdict))
+        text + &format!("\n{} {in_ci}{}\n", paint(style::HEADING, "rerun:"), test.rerun_command(&self.rerun_flags))
     }
 }
 
-fn report(test: &TestCase, problem: &str, output: &str) -> String {
-    let mut text = format!("{} {}:{}\n{problem}", paint(style::FAINT, "test at"), test.file.name, test.line);
-    if !output.trim().is_empty() {
-        text += &format!("\n{}\n{}", paint(style::HEADING, "output:"), indent(output));
+/// A test whose snapshot is being checked.
+struct Passed<'a> {
+    file: &'a mut OpenFile,
+    test: &'a TestCase,
+    run: &'a TestRun,
+    text: Option<String>,
+}
+
+impl Passed<'_> {
+    fn too_slow(&self) -> Error {
+        let seconds = self.test.file.settings.limits.time.0.as_secs_f64();
+        Error::Invalid(format!(
+            "the time limit of {seconds} s passed while the snapshot was written; leave less on the stack, or set \
+             `time` under [limits] in fift-test.toml"
+        ))
     }
-    text + &format!("\n{} {}\n", paint(style::HEADING, "rerun:"), test.rerun_command())
+}
+
+impl Subject for Passed<'_> {
+    fn text(&mut self) -> Result<String> {
+        if self.text.is_none() {
+            self.text = self.run.snapshot_in_time();
+        }
+        self.text.clone().ok_or_else(|| self.too_slow())
+    }
+
+    fn text_of_format_1(&mut self, stored: &str) -> Result<String> {
+        Ok(self.run.snapshot_of_format_1().ok_or_else(|| self.too_slow())?.beside(stored))
+    }
+
+    fn text_at_other_prices(&mut self) -> Option<String> {
+        let open = || Box::new(Worker::default().open(&self.test.file, lower_prices));
+        let run = self.file.repriced.get_or_insert_with(open).run(self.test);
+        run.failure.is_none().then(|| run.snapshot_in_time())?
+    }
+}
+
+/// Makes gas and forwarding a little cheaper, so that whatever could be paid still can. Searches leave nothing in a
+/// snapshot, so they are cut short.
+fn lower_prices(session: &mut Session) {
+    const PRICES: [&str; 5] = ["flat_gas_price", "gas_price", "lump_price", "bit_price", "cell_price"];
+    const DISCOUNT: u64 = 100;
+
+    session.searches.options = Search { runs: Some(1), hasty: true, ..Search::default() };
+    let mut config = session.state.chain.config().clone();
+    for name in PRICES.iter().flat_map(|price| [price.to_string(), format!("mc_{price}")]) {
+        if let Some(Ok(cheaper)) = config.value(&name).map(|price| config.with_value(&name, price - price / DISCOUNT)) {
+            config = cheaper;
+        }
+    }
+    session.state.chain.set_config(config);
 }
 
 fn first_lines(text: &str) -> String {

@@ -10,23 +10,29 @@ use std::time::{Duration, Instant};
 use fift_lang::internal::InterpreterInternals;
 use fift_lang::internal::asm;
 use fift_lang::{Checkpoint, Error, ErrorKind, Interpreter};
+use fift_vm::internal::CountingAllocator;
 use fift_vm::{Dialect, Value};
 
-use super::pool::Listing;
+use super::listing::Listing;
+use super::unfinished::unused_value;
 use super::{TestCase, TestFile};
 use crate::project::Loaded;
-use crate::transcript::{CallKind, Names, Record};
+use crate::transcript::{CallKind, Format1, Names, Record};
 use crate::words;
 use crate::words::session::{Declared, Session, Shared, SharedEngine, State};
 
 /// Seeds `newkeypair`, so that it gives the same keys on every run.
 const KEY_SEED: u64 = 0;
+/// No worker's share of memory is smaller, so that ordinary tests never need a second try.
+const MIN_MEMORY_SHARE: usize = 32 << 20;
 
 /// What one thread keeps from file to file: decoded and loaded code.
 #[derive(Default)]
 pub(crate) struct Worker {
     engine: SharedEngine,
     loaded: Loaded,
+    /// How many workers run beside it.
+    others: usize,
 }
 
 /// A file whose top level has run.
@@ -35,6 +41,12 @@ pub(crate) struct OpenFile {
     top_level: TestRun,
     /// None if not even the session could be set up.
     ready: Option<Ready>,
+    /// The bytes that each test may hold.
+    memory: usize,
+    /// A test has met a share of memory that is less than its limit.
+    has_cramped_test: bool,
+    /// The same file on a network with other prices, once that is needed.
+    pub(super) repriced: Option<Box<OpenFile>>,
 }
 
 struct Ready {
@@ -56,6 +68,10 @@ pub(crate) struct TestRun {
     /// What Fift and the contracts' debug instructions printed.
     pub output: String,
     pub duration: Duration,
+    /// The part of its time limit that it did not use.
+    time_left: Duration,
+    /// It was stopped at its worker's share of memory, so it has to run again, and this result counts for nothing.
+    pub is_cramped: bool,
     /// What the user should know even if it passed.
     pub notes: BTreeSet<String>,
     /// What the probe of its machine saw, if there is one.
@@ -63,9 +79,17 @@ pub(crate) struct TestRun {
 }
 
 impl TestRun {
-    /// The text of its snapshot.
+    /// The text of its snapshot, or else the reason that it has none.
     pub(crate) fn snapshot(&self) -> String {
-        self.record.render(&self.names, &self.stack)
+        self.snapshot_in_time().unwrap_or_else(|| "(too large to write within the time limit)".to_owned())
+    }
+
+    pub(crate) fn snapshot_in_time(&self) -> Option<String> {
+        self.record.render(&self.names, &self.stack, Instant::now().checked_add(self.time_left))
+    }
+
+    pub(crate) fn snapshot_of_format_1(&self) -> Option<Format1> {
+        self.record.render_format_1(&self.names, &self.stack, Instant::now().checked_add(self.time_left))
     }
 
     fn failed(error: &Error) -> Self {
@@ -74,20 +98,47 @@ impl TestRun {
 }
 
 impl Worker {
+    /// A worker that shares the limit on memory with so many in all.
+    pub(super) fn one_of(workers: usize) -> Self {
+        Self { others: workers.saturating_sub(1), ..Self::default() }
+    }
+
+    /// Drops all that it keeps, which a panic may have left half changed.
+    pub(super) fn forget(&mut self) {
+        *self = Self { others: self.others, ..Self::default() };
+    }
+
+    /// All workers together hold half of the limit, which leaves room for the one test that has the whole.
+    fn memory_share(&self, file: &TestFile) -> usize {
+        let limit = file.settings.limits.of_interpreter().memory;
+        if self.others == 0 { limit } else { (limit / 2 / (self.others + 1)).max(MIN_MEMORY_SHARE).min(limit) }
+    }
+
     /// Runs the top level of `file`, in a session that `prepare` has seen first.
     pub(crate) fn open(&self, file: &Arc<TestFile>, prepare: impl FnOnce(&mut Session)) -> OpenFile {
+        self.open_within(self.memory_share(file), file, prepare)
+    }
+
+    /// The same for a top level that is known to end, and to need more than a share of memory.
+    pub(super) fn open_large(&self, file: &Arc<TestFile>, prepare: impl FnOnce(&mut Session)) -> OpenFile {
+        self.open_within(file.settings.limits.of_interpreter().memory, file, prepare)
+    }
+
+    fn open_within(&self, memory: usize, file: &Arc<TestFile>, prepare: impl FnOnce(&mut Session)) -> OpenFile {
+        let open_file = |top_level, ready| OpenFile {
+            file: Arc::clone(file),
+            top_level,
+            ready,
+            memory: self.memory_share(file),
+            has_cramped_test: false,
+            repriced: None,
+        };
         let (mut fift, session) = match self.set_up(file) {
             Ok(set_up) => set_up,
-            Err(error) => return OpenFile { file: Arc::clone(file), top_level: TestRun::failed(&error), ready: None },
+            Err(error) => return open_file(TestRun::failed(&error), None),
         };
         prepare(&mut session.borrow_mut());
-        let top_level = execute(&mut fift, &session, |fift| {
-            let mut ended = fift.run_file(&file.path);
-            if session.borrow().declared.as_ref().is_some_and(|declared| !declared.is_empty()) {
-                ended = ended.map_err(|error| error.note("any tests that the file declares after this did not run"));
-            }
-            first_mistake(fift, ended)
-        });
+        let top_level = execute(&mut fift, &session, memory, |fift| run_top_level(fift, &session, file));
 
         let (declared, mut state) = {
             let mut session = session.borrow_mut();
@@ -95,11 +146,7 @@ impl Worker {
         };
         state.forget_history();
         let checkpoint = fift.checkpoint();
-        OpenFile {
-            file: Arc::clone(file),
-            top_level,
-            ready: Some(Ready { fift, session, declared, checkpoint, state }),
-        }
+        open_file(top_level, Some(Ready { fift, session, declared, checkpoint, state }))
     }
 
     fn set_up(&self, file: &TestFile) -> Result<(Interpreter, Shared), Error> {
@@ -121,6 +168,7 @@ impl Worker {
 
         // These come last, since they are for the user's code alone.
         fift.defer_errors_in_blocks();
+        fift.keep_track_of_boxes();
         *fift.limits_mut() = settings.limits.of_interpreter();
         settings.include.iter().for_each(|folder| fift.add_include_path(folder));
         fift.set_output(Box::new(session.borrow().machine.output.clone()));
@@ -128,6 +176,21 @@ impl Worker {
         let hooked = Rc::clone(&session);
         fift.set_vm_hook(move |run| hooked.borrow_mut().run_recorded(CallKind::of_run(&run), run));
         Ok((fift, session))
+    }
+}
+
+impl Ready {
+    /// Goes back to what the top level left.
+    fn reset(&mut self) {
+        self.fift.rollback(&self.checkpoint);
+        self.fift.empty_boxes_since(Some(&self.checkpoint));
+        self.session.borrow_mut().state = self.state.clone();
+    }
+}
+
+impl Drop for Ready {
+    fn drop(&mut self) {
+        self.fift.empty_boxes_since(None);
     }
 }
 
@@ -139,13 +202,28 @@ impl OpenFile {
             let error = Error::new("the top level did not declare this test when another thread ran it");
             return TestRun::failed(&error.help("make it declare the same tests each time"));
         };
-        ready.fift.rollback(&ready.checkpoint);
-        ready.session.borrow_mut().state = ready.state.clone();
+        let body = declared.body.clone();
+        ready.reset();
         ready.session.borrow_mut().searches.start_test(title);
-        execute(&mut ready.fift, &ready.session, |fift| {
-            let ended = fift.call(&declared.body);
-            first_mistake(fift, ended)
-        })
+        let run = execute(&mut ready.fift, &ready.session, self.memory, |fift| match fift.call(&body) {
+            Err(error) if is_exit(&error) => Err(words::stopped_early("test", &error)),
+            ended => first_mistake(fift, ended),
+        });
+        self.has_cramped_test |= run.is_cramped;
+        run
+    }
+
+    /// Whether the top level was stopped at its worker's share of memory.
+    pub(super) fn is_cramped(&self) -> bool {
+        self.top_level.is_cramped
+    }
+
+    /// Whether that has happened to a test since the last call. If so, the memory is given back.
+    pub(super) fn take_cramped(&mut self) -> bool {
+        if let Some(ready) = self.ready.as_mut().filter(|_| self.has_cramped_test) {
+            ready.reset();
+        }
+        std::mem::take(&mut self.has_cramped_test)
     }
 
     pub(crate) fn top_level(&self) -> &TestRun {
@@ -185,8 +263,27 @@ impl OpenFile {
         if tests.is_empty() || self.is_broken() {
             tests.push(TestCase::new(&self.file, None, 1, false));
         }
-        Listing { file: Arc::clone(&self.file), tests, broken: self.is_broken() }
+        Listing { file: Arc::clone(&self.file), tests, broken: self.is_broken(), is_large: false }
     }
+}
+
+fn run_top_level(fift: &mut Interpreter, session: &Shared, file: &TestFile) -> Result<(), Error> {
+    let mut ended = match fift.run_file(&file.path) {
+        Err(error) if is_exit(&error) && session.borrow().left_words_unread => {
+            Err(words::stopped_early("file", &error))
+        }
+        Err(error) if is_exit(&error) => Ok(()),
+        ended => ended,
+    };
+    if session.borrow().declared.as_ref().is_some_and(|declared| !declared.is_empty()) {
+        ended = ended.map_err(|error| error.note("any tests that the file declares after this did not run"));
+    }
+    first_mistake(fift, ended)
+}
+
+/// Whether it comes from `bye`, `quit` or `0 halt`.
+fn is_exit(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Exit(0) | ErrorKind::Quit)
 }
 
 /// An unknown word in a block that is no test's body counts even if the block never ran, and came before any other
@@ -199,21 +296,27 @@ fn first_mistake(fift: &mut Interpreter, ended: Result<(), Error>) -> Result<(),
 fn execute(
     fift: &mut Interpreter,
     session: &Shared,
+    memory: usize,
     body: impl FnOnce(&mut Interpreter) -> Result<(), Error>,
 ) -> TestRun {
     let started = Instant::now();
+    // What the thread holds already belongs to other tests and files.
+    CountingAllocator::count_afresh();
+    fift.limits_mut().memory = memory;
+    session.borrow_mut().machine.memory_limit = memory;
     fift.set_deadline(session.borrow_mut().machine.start_test());
     let ended = body(fift);
     fift.set_deadline(None);
 
     let mut session = session.borrow_mut();
     let output = session.machine.output.take();
+    let is_cramped = ended.as_ref().is_err_and(|error| session.is_cramped(error));
+    session.record_in_flight();
     let error = match (session.state.unclaimed.take(), ended) {
         // Whatever went wrong after a failed run most likely follows from it.
         (Some(unclaimed), _) => Some(unclaimed.error.at(fift.locate(unclaimed.position))),
-        (None, Ok(())) => None,
+        (None, Ok(())) => unused_value(fift.stack()),
         (None, Err(error)) => match error.kind() {
-            ErrorKind::Exit(0) | ErrorKind::Quit => None,
             ErrorKind::Timeout => {
                 let seconds = session.settings.limits.time.0.as_secs_f64();
                 Some(error.help(format!(
@@ -231,6 +334,8 @@ fn execute(
         stack: std::mem::take(fift.stack_mut()),
         output,
         duration: started.elapsed(),
+        time_left: session.machine.time_left(),
+        is_cramped,
         notes: std::mem::take(&mut session.searches.notes),
         findings: session.machine.probe.as_ref().map(|probe| probe.borrow_mut().take_findings()),
     }

@@ -5,8 +5,10 @@
 mod checked;
 mod discover;
 mod file;
+mod listing;
 mod pool;
 mod select;
+mod unfinished;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -39,23 +41,28 @@ pub(crate) struct TestCase {
     /// `file::title`
     pub name: String,
     pub line: u32,
+    /// Whether it was declared with `skip-test`, and whether this run leaves it out for that.
+    pub declared_skipped: bool,
     pub skipped: bool,
 }
 
 impl TestCase {
     fn new(file: &Arc<TestFile>, title: Option<&str>, line: u32, skipped: bool) -> Self {
         let name = test_name(&file.name, title);
-        Self { file: Arc::clone(file), title: title.map(str::to_owned), name, line, skipped }
+        Self { file: Arc::clone(file), title: title.map(str::to_owned), name, line, declared_skipped: skipped, skipped }
     }
 
     pub(crate) fn snapshot_path(&self) -> PathBuf {
         crate::snapshot::path_of(&self.file.path, self.title.as_deref())
     }
 
-    /// The command that runs this test alone.
-    pub(crate) fn rerun_command(&self) -> String {
-        let flag = if self.name.starts_with('-') { "./" } else { "" };
-        format!("cargo fift-test --exact {}", support::shell_word(&format!("{flag}{}", self.name)))
+    /// The command that runs this test alone, with `flags` that bear on its result.
+    pub(crate) fn rerun_command(&self, flags: &[String]) -> String {
+        let folder = if self.name.starts_with('-') { "./" } else { "" };
+        let name = support::shell_word(&format!("{folder}{}", self.name));
+        let ignored = if self.declared_skipped { " --ignored" } else { "" };
+        let flags: String = flags.iter().map(|flag| format!(" {flag}")).collect();
+        format!("cargo fift-test --exact {name}{ignored}{flags}")
     }
 }
 

@@ -2,6 +2,9 @@
 //!
 //! First the workers load the files, which declares the tests. Then each runs tests of the files that it holds open,
 //! and when those are done it opens the file with the most left, so that even one long file is shared by all.
+//!
+//! Workers share the memory that one test may hold. A test that needs more than its worker's share is run again, with
+//! the whole limit, on a thread that takes such tests one at a time. So runaway tests cannot add up.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::ControlFlow;
@@ -11,6 +14,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::thread;
 use std::time::Instant;
 
+use super::listing::{self, Listing};
 use super::{OpenFile, Suite, TestCase, TestFile, Worker};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{self, Progress};
@@ -35,18 +39,12 @@ pub(crate) trait Job: Sync {
     fn crashed(&self, test: &TestCase, message: &str) -> Self::Output;
 }
 
-/// What a file's top level declared.
-pub(crate) struct Listing {
-    pub file: Arc<TestFile>,
-    pub tests: Vec<TestCase>,
-    /// The top level failed, so it may hold more tests than these.
-    pub broken: bool,
-}
-
 /// The chosen tests, and their results as they come.
 pub(crate) struct Results<T> {
     listings: Vec<Listing>,
     tests: Vec<TestCase>,
+    /// How many tests run in all shards together.
+    runnable: usize,
     slots: Vec<OnceLock<Option<T>>>,
     queue: Mutex<Queue>,
     changed: Condvar,
@@ -91,14 +89,19 @@ impl Suite {
         report: impl FnOnce(&Arc<Results<J::Output>>) -> Result<R>,
     ) -> Result<R> {
         let started = Instant::now();
-        let pool = Pool { files: &self.files, job, next_file: AtomicUsize::new(0), results: OnceLock::new() };
+        let pool = Pool { files: &self.files, job, threads, next_file: AtomicUsize::new(0), results: OnceLock::new() };
         let (sender, receiver) = mpsc::channel();
         thread::scope(|scope| {
             let pool = &pool;
+            let (large, large_work) = mpsc::channel::<LargeWork<'_>>();
+            if threads > 1 {
+                // Always the same thread, since one keeps much of the address space that it has once used.
+                spawn_worker(scope, || large_work.into_iter().for_each(|work| work(&mut Worker::default())))?;
+            }
             let spawn = |count: usize| {
                 let spawn_one = |_: &usize| {
-                    let sender = sender.clone();
-                    spawn_worker(scope, move || pool.work(&sender)).is_ok()
+                    let (sender, large) = (sender.clone(), large.clone());
+                    spawn_worker(scope, move || pool.work(&sender, &large)).is_ok()
                 };
                 (0..count).take_while(spawn_one).count()
             };
@@ -144,36 +147,52 @@ fn collect_listings(receiver: &mpsc::Receiver<(usize, Listing)>, count: usize, s
 struct Pool<'a, J: Job> {
     files: &'a [Arc<TestFile>],
     job: &'a J,
+    threads: usize,
     next_file: AtomicUsize,
     results: OnceLock<Arc<Results<J::Output>>>,
 }
 
 impl<J: Job> Pool<'_, J> {
-    fn work(&self, listings: &mpsc::Sender<(usize, Listing)>) {
-        let mut worker = Worker::default();
+    fn work<'a>(&'a self, listings: &mpsc::Sender<(usize, Listing)>, large: &mpsc::Sender<LargeWork<'a>>) {
+        let mut worker = Worker::one_of(self.threads);
         let mut open = BTreeMap::new();
         loop {
             let index = self.next_file.fetch_add(1, Ordering::Relaxed);
             let Some(file) = self.files.get(index) else { break };
-            let loaded = guarded(&mut worker, |worker| worker.open(file, |session| self.job.prepare(session)));
-            // A crash is reported when the top level, as a test of its own, crashes again.
-            let crashed =
-                |_| Listing { file: Arc::clone(file), tests: vec![TestCase::new(file, None, 1, false)], broken: true };
-            _ = listings.send((index, loaded.as_ref().map_or_else(crashed, OpenFile::listing)));
-            if open.len() < MAX_OPEN_FILES {
-                open.extend(loaded.ok().map(|loaded| (index, loaded)));
-            }
+            let listing = match guarded(&mut worker, |worker| self.open(worker, file)) {
+                Ok(loaded) if loaded.is_cramped() => {
+                    drop(loaded);
+                    let listing = with_all_memory(large, move |worker| self.open(worker, file).listing());
+                    Listing { is_large: true, ..listing.unwrap_or_else(|_| Listing::of_failure(file)) }
+                }
+                Ok(loaded) => {
+                    let listing = loaded.listing();
+                    if open.len() < MAX_OPEN_FILES {
+                        open.insert(index, loaded);
+                    }
+                    listing
+                }
+                Err(_) => Listing::of_failure(file),
+            };
+            _ = listings.send((index, listing));
         }
 
         let results = self.results.wait();
         while let Some((index, position)) = results.take_next(&mut open) {
-            let test = &results.tests[position];
+            let (test, listing) = (&results.tests[position], &results.listings[index]);
             let held = open.remove(&index);
             let ran = guarded(&mut worker, |worker| {
-                let mut file = held.unwrap_or_else(|| worker.open(&test.file, |session| self.job.prepare(session)));
-                let flow = self.job.run(&mut file, test);
+                let mut file = held.unwrap_or_else(|| match listing.is_large && !listing.broken {
+                    true => worker.open_large(&test.file, |session| self.job.prepare(session)),
+                    false => self.open(worker, &test.file),
+                });
+                let flow = (!file.is_cramped()).then(|| self.job.run(&mut file, test));
+                let was_cramped = file.take_cramped();
                 open.insert(index, file);
-                flow
+                flow.filter(|_| !was_cramped)
+            });
+            let ran = ran.transpose().unwrap_or_else(|| {
+                with_all_memory(large, move |worker| self.job.run(&mut self.open(worker, &test.file), test))
             });
             let flow = ran.unwrap_or_else(|message| ControlFlow::Continue(self.job.crashed(test, &message)));
             if flow.is_break() {
@@ -183,12 +202,28 @@ impl<J: Job> Pool<'_, J> {
             results.finish(position, output);
         }
     }
+
+    fn open(&self, worker: &Worker, file: &Arc<TestFile>) -> OpenFile {
+        worker.open(file, |session| self.job.prepare(session))
+    }
+}
+
+/// What the thread with the whole limit on memory is asked to do.
+type LargeWork<'a> = Box<dyn FnOnce(&mut Worker) + Send + 'a>;
+
+fn with_all_memory<'a, T: Send + 'a>(
+    large: &mpsc::Sender<LargeWork<'a>>,
+    work: impl FnOnce(&mut Worker) -> T + Send + 'a,
+) -> Result<T, String> {
+    let (reply, replied) = mpsc::channel();
+    _ = large.send(Box::new(move |worker| _ = reply.send(guarded(worker, work))));
+    replied.recv().map_err(|error| error.to_string())?
 }
 
 /// Keeps a bug in this program from taking the other tests with it.
 fn guarded<T>(worker: &mut Worker, work: impl FnOnce(&mut Worker) -> T) -> Result<T, String> {
     panic::catch_unwind(AssertUnwindSafe(|| work(worker))).map_err(|panic| {
-        *worker = Worker::default();
+        worker.forget();
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         format!("a bug in fift-test, which should be reported: {}", text.unwrap_or("a panic"))
     })
@@ -196,9 +231,9 @@ fn guarded<T>(worker: &mut Worker, work: impl FnOnce(&mut Worker) -> T) -> Resul
 
 impl<T> Results<T> {
     fn new(suite: &Suite, listings: Vec<Listing>, execute: bool, started: Instant) -> Self {
-        let broken: Vec<&TestCase> =
-            listings.iter().filter(|listing| listing.broken).filter_map(|listing| listing.tests.last()).collect();
-        let tests = suite.selection.choose(listings.iter().flat_map(|listing| &listing.tests), &broken);
+        let matching = listing::matching(&suite.selection, &listings);
+        let runnable = matching.iter().filter(|test| !suite.selection.ignores(test)).count();
+        let tests = suite.selection.arrange(&matching);
 
         let mut queue = Queue { waiting: BTreeMap::new(), unfinished: 0, awaited: None };
         let mut slots = Vec::with_capacity(tests.len());
@@ -212,7 +247,7 @@ impl<T> Results<T> {
                 slots.push(OnceLock::from(None));
             }
         }
-        Self { listings, tests, slots, queue: Mutex::new(queue), changed: Condvar::new(), started }
+        Self { listings, tests, runnable, slots, queue: Mutex::new(queue), changed: Condvar::new(), started }
     }
 
     /// Every file with all that it declared, chosen or not.
@@ -222,6 +257,11 @@ impl<T> Results<T> {
 
     pub(crate) fn tests(&self) -> &[TestCase] {
         &self.tests
+    }
+
+    /// Whether any test runs, in this shard or another.
+    pub(crate) fn has_runnable(&self) -> bool {
+        self.runnable > 0
     }
 
     /// How many declared tests were not chosen.

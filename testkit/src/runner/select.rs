@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use libtest_mimic::{Arguments, Trial};
+
 use super::{SEPARATOR, TestCase};
 use crate::project::TEST_SUFFIX;
 
@@ -16,6 +18,8 @@ pub(crate) struct Selection {
     pub exact: bool,
     pub skipped: Skipped,
     pub shard: Option<Shard>,
+    /// The seed of a random order.
+    pub shuffle: Option<u64>,
 }
 
 /// What becomes of the tests declared with `skip-test`.
@@ -34,40 +38,56 @@ impl Selection {
             && self.shard.is_none()
     }
 
+    pub(crate) fn is_narrowed_by_shard_alone(&self) -> bool {
+        self.shard.is_some() && Self { shard: None, ..self.clone() }.takes_all()
+    }
+
     /// Whether the filters take the test that has this name and title.
     pub(crate) fn matches(&self, name: &str, title: Option<&str>) -> bool {
-        let matches = |pattern: &String| {
-            if self.exact { name == pattern || title == Some(pattern) } else { name.contains(pattern) }
-        };
+        let matches = |pattern: &String| self.fits(pattern, name, title);
         let file = split_name(name).map_or(name, |(file, _)| file);
         let mut names =
             self.names.iter().filter(|name| split_name(name).is_some_and(|(named, _)| named == file)).peekable();
         (names.peek().is_none() || names.any(matches))
             && (self.filters.is_empty() || self.filters.iter().any(matches))
-            && !self.skips.iter().any(matches)
+            && !self.skips(name, title)
     }
 
-    /// The chosen tests, in order.
-    ///
-    /// `broken` are the top levels that failed. A filter may be meant for a test that one of them never got to declare.
-    pub(super) fn choose<'a>(
-        &self,
-        declared: impl Iterator<Item = &'a TestCase>,
-        broken: &[&TestCase],
-    ) -> Vec<TestCase> {
-        let mut chosen: Vec<&TestCase> =
-            declared.filter(|test| self.matches(&test.name, test.title.as_deref())).collect();
-        if chosen.is_empty() {
-            let unfiltered = Self { filters: Vec::new(), names: Vec::new(), ..self.clone() };
-            chosen.extend(broken.iter().filter(|test| unfiltered.matches(&test.name, None)));
+    /// Whether `--skip` leaves the test out.
+    pub(crate) fn skips(&self, name: &str, title: Option<&str>) -> bool {
+        self.skips.iter().any(|pattern| self.fits(pattern, name, title))
+    }
+
+    /// libtest's rule for a filter, and with `--exact` a whole title too.
+    fn fits(&self, pattern: &str, name: &str, title: Option<&str>) -> bool {
+        let libtest = Arguments { filter: Some(pattern.to_owned()), exact: self.exact, ..Arguments::default() };
+        !libtest.is_filtered_out(&Trial::test(name, || Ok(()))) || (self.exact && title == Some(pattern))
+    }
+
+    /// With `--ignored`, only what was declared with `skip-test` is of interest.
+    pub(super) fn admits(&self, test: &TestCase) -> bool {
+        test.declared_skipped || self.skipped != Skipped::RunOnly
+    }
+
+    /// Whether the test is listed as ignored, and does not run.
+    pub(super) fn ignores(&self, test: &TestCase) -> bool {
+        let libtest = Arguments {
+            ignored: self.skipped == Skipped::RunOnly,
+            include_ignored: self.skipped == Skipped::RunAlso,
+            ..Arguments::default()
+        };
+        libtest.is_ignored(&Trial::test("", || Ok(())).with_ignored_flag(test.declared_skipped))
+    }
+
+    /// This run's part of the tests that match, in the order to run them.
+    pub(super) fn arrange(&self, matching: &[&TestCase]) -> Vec<TestCase> {
+        let (first, count) = self.shard.map_or((0, 1), |shard| (shard.index - 1, shard.count));
+        let part = matching.iter().skip(first).step_by(count);
+        let mut tests: Vec<_> = part.map(|&test| TestCase { skipped: self.ignores(test), ..test.clone() }).collect();
+        if let Some(seed) = self.shuffle {
+            fastrand::Rng::with_seed(seed).shuffle(&mut tests);
         }
-        chosen
-            .into_iter()
-            .filter(|test| test.skipped || self.skipped != Skipped::RunOnly)
-            .enumerate()
-            .filter(|(position, _)| self.shard.is_none_or(|shard| position % shard.count == shard.index - 1))
-            .map(|(_, test)| TestCase { skipped: test.skipped && self.skipped == Skipped::Report, ..test.clone() })
-            .collect()
+        tests
     }
 }
 

@@ -4,6 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::lines::{self, CallLine};
 use crate::project::config::Percent;
+use crate::support::style;
+use crate::transcript::CHECKSUM_LABEL;
 
 /// How one record differs from another.
 #[derive(Debug, PartialEq, Eq)]
@@ -19,6 +21,10 @@ pub(crate) enum Change {
 pub(crate) struct Drift {
     pub gas: Vec<GasChange>,
     fees: Vec<FeeChange>,
+    /// The sum of all changes in fees, up or down.
+    fees_moved: u128,
+    /// The line and the token of each other amount of TON that moved.
+    amounts: Vec<(usize, usize)>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -43,12 +49,29 @@ impl Change {
         }
         // Editors and hooks add and strip white space at the ends of lines.
         let pairs = old.lines().map(str::trim_end).zip(new.lines().map(str::trim_end));
-        let differing: Vec<(&str, &str)> = pairs.filter(|(old, new)| old != new).collect();
+        let differing: Vec<_> = pairs.enumerate().filter(|(_, (old, new))| old != new).collect();
         if differing.is_empty() {
             return Self::None;
         }
-        let drift = Drift::of(&differing);
-        if differing.iter().all(|(old, new)| drift.explains(old, new)) { Self::Cost(drift) } else { Self::Behaviour }
+        let mut drift = Drift::of(differing.iter().map(|&(_, pair)| pair));
+        let is_explained = differing.iter().all(|&(number, (old, new))| drift.explains(number, old, new));
+        if is_explained { Self::Cost(drift) } else { Self::Behaviour }
+    }
+}
+
+/// Says what may have changed, if the lines above the checksum show no change of behaviour.
+pub(crate) fn unlisted_change_note(old: &str, new: &str) -> String {
+    let [old_parts, new_parts] = [old, new].map(|text| text.rsplit_once(CHECKSUM_LABEL));
+    match old_parts.zip(new_parts) {
+        Some(((old, old_sum), (new, new_sum)))
+            if old_sum != new_sum && Change::between(old, new) != Change::Behaviour =>
+        {
+            style::note(
+                "only the checksum shows this change. It also covers a message's state, layout and logical time, an \
+             account's libraries, the counts of actions, and what a continuation holds.",
+            )
+        }
+        _ => String::new(),
     }
 }
 
@@ -60,13 +83,28 @@ impl Drift {
             && self.fees.iter().all(|fees| tolerance.covers(fees.before, fees.after))
     }
 
-    fn of(differing: &[(&str, &str)]) -> Self {
+    /// Whether any amount of TON moved that is not itself a fee.
+    pub(super) fn moves_amounts(&self) -> bool {
+        !self.amounts.is_empty()
+    }
+
+    /// Whether one of those amounts is the same in two records of the same shape.
+    pub(super) fn has_amount_equal_in(&self, record: &str, other: &str) -> bool {
+        let [record, other] = [record, other].map(|text| text.lines().collect::<Vec<_>>());
+        let is_equal = |&(line, token): &(usize, usize)| {
+            lines::tokens(record[line]).get(token) == lines::tokens(other[line]).get(token)
+        };
+        record.len() == other.len() && self.amounts.iter().any(is_equal)
+    }
+
+    fn of<'a>(differing: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
         let mut drift = Self::default();
-        for (old, new) in differing.iter().filter_map(|(old, new)| CallLine::parse(old).zip(CallLine::parse(new))) {
+        for (old, new) in differing.filter_map(|(old, new)| CallLine::parse(old).zip(CallLine::parse(new))) {
             if let Some((before, after)) = old.gas.zip(new.gas).filter(|(before, after)| before != after) {
                 drift.gas.push(GasChange { call: new.label.to_owned(), before, after });
             }
             if let Some((before, after)) = old.fees.zip(new.fees).filter(|(before, after)| before != after) {
+                drift.fees_moved = drift.fees_moved.saturating_add(before.abs_diff(after));
                 drift.fees.push(FeeChange { payer: new.contract.to_owned(), before, after });
             }
         }
@@ -74,25 +112,28 @@ impl Drift {
     }
 
     /// Whether every difference between two lines is a cost, or follows from one.
-    fn explains(&self, old_line: &str, new_line: &str) -> bool {
+    fn explains(&mut self, number: usize, old_line: &str, new_line: &str) -> bool {
         let (old, new) = (lines::tokens(old_line), lines::tokens(new_line));
+        if lines::indentation(old_line) != lines::indentation(new_line) || old.len() != new.len() {
+            return false;
+        }
         let is_call = CallLine::parse(new_line).is_some();
-        let explains_token = |index: usize| match (&new[..index], &new[index + 1..]) {
-            _ if old[index] == new[index] => true,
-            ([.., "gas" | "fees"], _) if is_call => true,
-            ([.., "<", "code", _], [">", ..]) => true,
-            (_, ["TON", ..]) => self.explains_amount(old[index], new[index]),
+        (0..new.len()).filter(|&index| old[index] != new[index]).all(|index| match (&new[..index], &new[index + 1..]) {
+            ([.., ",", "gas" | "fees" | "costs"], _) if is_call => true,
+            ([.., label, "gas"], _) if is_call && label.ends_with(':') => true,
+            ([.., "<", "code" | "library", _], [">", ..]) => true,
+            (_, ["TON", ..]) => {
+                self.amounts.push((number, index));
+                self.explains_amount(old[index], new[index])
+            }
+            ([label], []) if CHECKSUM_LABEL.trim_end() == *label => false,
             _ => !is_call && self.explains_integer(old[index], new[index]),
-        };
-        lines::indentation(old_line) == lines::indentation(new_line)
-            && old.len() == new.len()
-            && (0..new.len()).all(explains_token)
+        })
     }
 
     /// Coins are conserved, so fees can move an amount by no more than they moved themselves.
     fn explains_amount(&self, old: &str, new: &str) -> bool {
-        let moved = self.fees.iter().fold(0u128, |sum, fees| sum.saturating_add(fees.before.abs_diff(fees.after)));
-        lines::nanotons(old).zip(lines::nanotons(new)).is_some_and(|(old, new)| old.abs_diff(new) <= moved)
+        lines::nanotons(old).zip(lines::nanotons(new)).is_some_and(|(old, new)| old.abs_diff(new) <= self.fees_moved)
     }
 
     /// A bare integer could be anything, so it counts as a cost only on an exact match: it is a call's gas, or it moved

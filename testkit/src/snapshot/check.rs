@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::change::{Change, Drift};
-use super::format::{self, Unreadable};
+use super::format::{self, Stored, Unreadable};
 use super::{naming, store};
 use crate::project::config::Percent;
 use crate::support::error::{Error, Result};
@@ -29,51 +29,92 @@ pub(crate) enum Verdict {
     Tolerated(Drift),
     /// There is no snapshot, and none may be written.
     Missing,
-    /// The record differs from `old`, in cost alone if there is a `drift`.
+    /// The record differs, in cost alone if there is a `drift`. Both texts are in the stored snapshot's format.
     Changed {
         old: String,
+        new: String,
         drift: Option<Drift>,
     },
 }
 
-/// Compares `body`, the record of the test `title` of `test_file`, with its snapshot, and writes what `policy` allows.
+#[derive(Debug)]
+pub(crate) struct Checked {
+    pub verdict: Verdict,
+    /// The stored snapshot has format 1, and keeps it.
+    pub is_outdated: bool,
+}
+
+/// A test that has passed, as far as its snapshot needs it.
+pub(crate) trait Subject {
+    /// Its record.
+    fn text(&mut self) -> Result<String>;
+
+    /// Its record in format 1, to hold against `stored`.
+    fn text_of_format_1(&mut self, stored: &str) -> Result<String>;
+
+    /// Its record on a network whose prices differ a little, if it passes there.
+    fn text_at_other_prices(&mut self) -> Option<String>;
+}
+
+/// Compares the record of the test `title` of `test_file` with its snapshot, and writes what `policy` allows.
 pub(crate) fn check(
     test_file: &Path,
     title: Option<&str>,
-    body: &str,
+    subject: &mut dyn Subject,
     policy: Policy,
     tolerance: Percent,
-) -> Result<Verdict> {
+) -> Result<Checked> {
     let path = naming::path_of(test_file, title);
-    let stored = store::read(&path)?;
-    let verdict = match (stored.as_deref().map(format::body), policy) {
+    let stored = store::read(&path)?.map(|text| Stored::parse(&text, Some(&path)));
+    let is_outdated = policy != Policy::Update && matches!(&stored, Some(Ok(stored)) if !stored.is_current());
+    let verdict = match (stored, policy) {
         (None, Policy::ReadOnly) => Verdict::Missing,
         (None, _) => Verdict::Written,
-        (Some(Ok(old)), _) if old == body => Verdict::Matches,
-        (Some(Ok(old)), _) => match Change::between(old, body) {
-            Change::None => Verdict::Matches,
-            _ if policy == Policy::Update => Verdict::Updated,
-            Change::Cost(drift) if drift.is_within(tolerance) => Verdict::Tolerated(drift),
-            Change::Cost(drift) => Verdict::Changed { old: old.to_owned(), drift: Some(drift) },
-            Change::Behaviour => Verdict::Changed { old: old.to_owned(), drift: None },
-        },
-        (Some(Err(Unreadable::Conflict(_) | Unreadable::NoHeader)), Policy::Update) => Verdict::Updated,
+        (Some(Ok(stored)), Policy::Update) => {
+            let is_same = stored.is_current() && Change::between(&stored.body, &subject.text()?) == Change::None;
+            if is_same { Verdict::Matches } else { Verdict::Updated }
+        }
+        (Some(Ok(stored)), _) => compare(stored, subject, tolerance)?,
+        (Some(Err(cause)), Policy::Update) if !matches!(cause, Unreadable::Newer(_)) => Verdict::Updated,
         (Some(Err(cause)), _) => return Err(Error::Invalid(format!("{} {cause}", files::display(&path)))),
     };
     if policy == Policy::ReadOnly {
-        return Ok(verdict);
+        return Ok(Checked { verdict, is_outdated });
     }
 
-    let file = || format::compose(&test_file.file_name().unwrap_or_default().to_string_lossy(), title, body);
-    let pending = store::pending_path(&path);
-    if matches!(verdict, Verdict::Changed { .. }) {
-        files::write_atomically(&pending, file())?;
-        return Ok(verdict);
-    }
+    let source = test_file.file_name().unwrap_or_default().to_string_lossy();
+    let mut write = |path: &Path| files::write_atomically(path, format::compose(&source, title, &subject.text()?));
     if matches!(verdict, Verdict::Written | Verdict::Updated) {
-        files::write_atomically(&path, file())?;
+        write(&path)?;
     }
-    // A pending snapshot from an earlier run is out of date; usually there is none.
-    _ = fs::remove_file(pending);
-    Ok(verdict)
+    if matches!(verdict, Verdict::Changed { .. }) {
+        write(&store::pending_path(&path))?;
+    } else {
+        discard_pending(&path);
+    }
+    Ok(Checked { verdict, is_outdated })
+}
+
+/// Deletes what an earlier run left for review in the place of `snapshot`. Usually there is nothing.
+pub(crate) fn discard_pending(snapshot: &Path) {
+    _ = fs::remove_file(store::pending_path(snapshot));
+}
+
+fn compare(stored: Stored, subject: &mut dyn Subject, tolerance: Percent) -> Result<Verdict> {
+    let is_current = stored.is_current();
+    let old = stored.body;
+    let new = if is_current { subject.text()? } else { subject.text_of_format_1(&old)? };
+    let drift = match Change::between(&old, &new) {
+        Change::None => return Ok(Verdict::Matches),
+        Change::Cost(drift) if is_current && moves_a_fixed_amount(&drift, &new, subject) => None,
+        Change::Cost(drift) if drift.is_within(tolerance) => return Ok(Verdict::Tolerated(drift)),
+        Change::Cost(drift) => Some(drift),
+        Change::Behaviour => None,
+    };
+    Ok(Verdict::Changed { old, new, drift })
+}
+
+/// An amount that other prices leave as it is does not follow from fees, so a change in them cannot excuse it.
+fn moves_a_fixed_amount(drift: &Drift, new: &str, subject: &mut dyn Subject) -> bool {
+    drift.moves_amounts() && subject.text_at_other_prices().is_some_and(|other| drift.has_amount_equal_in(new, &other))
 }

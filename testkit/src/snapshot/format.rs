@@ -1,9 +1,12 @@
-//! The layout of a snapshot file: insta's YAML header, then the record as text.
+//! The layout of a snapshot file: insta's YAML header, then the record as text. insta reads it, and we write it,
+//! since insta writes only from its macros.
 
 use std::fmt::Write;
+use std::fs;
+use std::path::Path;
 
 /// The newest layout of the record that this release reads, and the one that it writes.
-const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 2;
 
 /// Begins the header's description, which tells our snapshots from those of Rust tests in the same folder.
 pub(super) const MARK: &str = "fift-test snapshot format ";
@@ -14,8 +17,22 @@ pub(crate) enum Unreadable {
     Conflict(usize),
     #[error("is cut off or is not a snapshot: it lacks the header between two `---` lines; run with --update")]
     NoHeader,
+    #[error("has a header that cannot be read ({0}); run with --update")]
+    Header(String),
     #[error("has format {0}, and this release reads up to {FORMAT}: update cargo-fift-test")]
     Newer(u32),
+}
+
+/// What a snapshot file holds.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Stored {
+    /// None if the header does not say that the file is ours.
+    pub format: Option<u32>,
+    /// The name of the test file.
+    pub source: Option<String>,
+    pub title: Option<String>,
+    /// The record.
+    pub body: String,
 }
 
 /// The whole file for `body`, the record of the test `title` in the file named `source`.
@@ -24,29 +41,52 @@ pub(super) fn compose(source: &str, title: Option<&str>, body: &str) -> String {
     format!("---\nsource: {}\ndescription: {MARK}{FORMAT}\n{expression}---\n{body}\n", yaml_string(source))
 }
 
-/// The record in a snapshot file, whose line ends are already plain.
-pub(crate) fn body(file: &str) -> Result<&str, Unreadable> {
-    let is_conflict_mark = |line: &str| line.starts_with("<<<<<<<") || line.starts_with(">>>>>>>");
-    if let Some(index) = file.lines().position(is_conflict_mark) {
-        return Err(Unreadable::Conflict(index + 1));
+impl Stored {
+    /// Whether its record is written as this release writes one.
+    pub(crate) fn is_current(&self) -> bool {
+        self.format == Some(FORMAT)
     }
-    let is_rule = |line: &str| line.trim_end() == "---";
-    let mut lines = file.trim_start().split_inclusive('\n');
-    if !lines.next().is_some_and(is_rule) {
-        return Err(Unreadable::NoHeader);
-    }
-    for line in lines.by_ref() {
-        if is_rule(line) {
-            let rest: usize = lines.map(str::len).sum();
-            return Ok(file[file.len() - rest..].trim());
+
+    /// Reads the decoded `text` of a snapshot, which came from `file` if that is given.
+    pub(crate) fn parse(text: &str, file: Option<&Path>) -> Result<Self, Unreadable> {
+        let is_conflict_mark = |line: &str| line.starts_with("<<<<<<<") || line.starts_with(">>>>>>>");
+        if let Some(index) = text.lines().position(is_conflict_mark) {
+            return Err(Unreadable::Conflict(index + 1));
         }
-        let description = line.strip_prefix("description:").and_then(|line| line.split_once(MARK));
-        let format = description.and_then(|(_, number)| number.trim_end().trim_end_matches('"').parse().ok());
+        let text = text.trim_start();
+        let mut rules = text.lines().map(|line| line.trim_end() == "---");
+        if rules.next() != Some(true) || !rules.any(|is_rule| is_rule) {
+            return Err(Unreadable::NoHeader);
+        }
+
+        let snapshot = read_by_insta(text, file).map_err(|cause| Unreadable::Header(cause.to_string()))?;
+        let header = snapshot.metadata();
+        let format = header.description().and_then(|description| description.strip_prefix(MARK)?.trim().parse().ok());
         if let Some(format) = format.filter(|&format| format > FORMAT) {
             return Err(Unreadable::Newer(format));
         }
+        Ok(Self {
+            format,
+            source: header.source().map(str::to_owned),
+            title: header.expression().map(str::to_owned),
+            body: snapshot.as_text().map(|body| body.to_string().trim().to_owned()).unwrap_or_default(),
+        })
     }
-    Err(Unreadable::NoHeader)
+}
+
+/// insta reads only files of plain UTF-8, so any other text goes through a temporary one.
+fn read_by_insta(text: &str, file: Option<&Path>) -> Result<insta::Snapshot, Box<dyn std::error::Error>> {
+    if let Some(file) = file.filter(|file| holds_plainly(file, text)) {
+        return insta::Snapshot::from_file(file);
+    }
+    let copy = tempfile::Builder::new().suffix(".snap").tempfile()?;
+    fs::write(&copy, text)?;
+    insta::Snapshot::from_file(copy.path())
+}
+
+fn holds_plainly(file: &Path, text: &str) -> bool {
+    let same_but_for_line_ends = |raw: String| raw.lines().eq(text.lines());
+    fs::read_to_string(file).is_ok_and(same_but_for_line_ends)
 }
 
 fn yaml_string(text: &str) -> String {
@@ -71,23 +111,18 @@ mod tests {
     #[test]
     fn insta_reads_what_is_written() {
         let title = "a \"title\": #1\n---\n\\ \u{2028} я";
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("a__b.snap");
-        let file = compose("a.test.fif", Some(title), "final stack: 1");
-        std::fs::write(&path, &file).unwrap();
-
-        let snapshot = insta::Snapshot::from_file(&path).unwrap();
-        assert_eq!(snapshot.metadata().source(), Some("a.test.fif"));
-        assert_eq!(snapshot.metadata().expression(), Some(title));
-        assert_eq!(snapshot.as_text().unwrap().to_string(), "final stack: 1");
-        assert_eq!(body(&file), Ok("final stack: 1"));
+        let stored = Stored::parse(&compose("a.test.fif", Some(title), "final stack: 1"), None);
+        let (source, title) = (Some("a.test.fif".into()), Some(title.into()));
+        assert_eq!(stored, Ok(Stored { format: Some(FORMAT), source, title, body: "final stack: 1".into() }));
     }
 
     #[test]
     fn damage_is_named() {
-        assert_eq!(body(""), Err(Unreadable::NoHeader));
-        assert_eq!(body("---\nsource: a"), Err(Unreadable::NoHeader));
-        assert_eq!(body("---\n---\n<<<<<<< HEAD\n"), Err(Unreadable::Conflict(3)));
-        assert_eq!(body(&format!("---\ndescription: {MARK}2\n---\n")), Err(Unreadable::Newer(2)));
+        let damage = |text: &str| Stored::parse(text, None).unwrap_err();
+        assert_eq!(damage(""), Unreadable::NoHeader);
+        assert_eq!(damage("---\nsource: a"), Unreadable::NoHeader);
+        assert_eq!(damage("---\n---\n<<<<<<< HEAD\n"), Unreadable::Conflict(3));
+        assert!(matches!(damage("---\nsource: \"a\n---\n"), Unreadable::Header(_)));
+        assert_eq!(damage(&format!("---\ndescription: {MARK}3\n---\n")), Unreadable::Newer(3));
     }
 }

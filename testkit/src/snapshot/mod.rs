@@ -6,10 +6,12 @@ mod format;
 pub(crate) mod gas;
 pub(crate) mod lines;
 mod naming;
+mod ownership;
 mod store;
 
-pub(crate) use change::{Change, Drift, GasChange};
-pub(crate) use check::{Policy, Verdict, check};
-pub(crate) use format::body;
+pub(crate) use change::{Change, Drift, GasChange, unlisted_change_note};
+pub(crate) use check::{Checked, Policy, Subject, Verdict, check, discard_pending};
+pub(crate) use format::Stored;
 pub(crate) use naming::{FOLDER, path_of, safe_name};
-pub(crate) use store::{Pending, find_obsolete, read};
+pub(crate) use ownership::{find_obsolete, report_references};
+pub(crate) use store::{Pending, read};

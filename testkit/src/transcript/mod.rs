@@ -3,32 +3,46 @@
 //! Accounts and loaded code are written by name, even inside cells. An edit to a contract moves its address, so this
 //! is what lets a change in gas alone be seen as one.
 
+mod accounts;
 mod actions;
 mod cells;
+mod checksum;
 mod delivery;
-mod digest;
+mod essence;
+mod format1;
+mod hashing;
 pub(crate) mod meaning;
 mod names;
 mod render;
+mod sieve;
+mod tree;
 mod values;
 
 use std::rc::Rc;
 
+use fift_chain::Delivery;
 pub(crate) use fift_chain::Sender;
-use fift_chain::internal::PastRun;
 pub(crate) use fift_chain::internal::ton;
+use fift_chain::internal::{Envelope, PastRun};
 use fift_vm::{Address, Cell, Code, Run, Value};
 use sha2::{Digest, Sha256};
 
 pub(crate) use delivery::{COMMENT_OP, status_name};
+pub(crate) use format1::Format1;
 pub(crate) use names::Names;
 pub(crate) use render::describe_cascade;
 pub(crate) use values::{describe, describe_stack};
 
+use checksum::{Amounts, Checksum};
+use hashing::Walk;
+
+/// Begins the last line of a snapshot, whose hash covers all that is not meant to vary.
+pub(crate) const CHECKSUM_LABEL: &str = "checksum: ";
+
 /// What it takes to make a run again.
 pub(crate) type Replay = Rc<PastRun>;
 
-/// How many calls, and how many named values, a snapshot lists. The rest become one line, in constant memory.
+/// How many calls, how many named values and how many messages in flight a snapshot lists. The rest become one line, in constant memory.
 const MAX_LISTED: usize = 1000;
 
 /// A run of code, a get-method call or a transaction.
@@ -37,8 +51,6 @@ pub(crate) struct Call {
     pub kind: CallKind,
     /// Nanotons carried in.
     pub value: Option<u128>,
-    /// Short facts about behaviour, such as `deploy` or `bounced`.
-    pub flags: Vec<String>,
     /// None if no code ran.
     pub exit_code: Option<i32>,
     /// Given only if the action phase failed.
@@ -46,7 +58,12 @@ pub(crate) struct Call {
     pub gas: Option<u64>,
     /// All that the transaction burns, the forward fees of what it sends included.
     pub fees: Option<u128>,
+    /// The results of a run or a get-method.
     pub details: Vec<Detail>,
+    /// All about a transaction.
+    pub delivery: Option<Rc<Delivery>>,
+    /// The Unix time of a transaction.
+    pub time: Option<u32>,
     /// The run again, if it failed.
     pub replay: Option<Replay>,
 }
@@ -95,12 +112,13 @@ impl Call {
         Self {
             kind,
             value: None,
-            flags: Vec::new(),
             exit_code: None,
             action_code: None,
             gas: None,
             fees: None,
             details: Vec::new(),
+            delivery: None,
+            time: None,
             replay: None,
         }
     }
@@ -130,55 +148,101 @@ impl Call {
 enum Event {
     Call(Rc<Call>),
     Named(String, Value),
+    /// A message that was never delivered.
+    InFlight(Rc<Envelope>),
 }
 
 /// The calls and named values of one test, in order.
 #[derive(Clone, Default)]
 pub(crate) struct Record {
     events: Vec<Event>,
-    listed_calls: usize,
-    rest: Option<Rest>,
+    listed: Listed,
+    folded: Option<Box<Folded>>,
     /// While set, nothing is added: for tools that run a block many times.
     pub paused: bool,
     /// While set, no call is folded away.
     pub unbounded: bool,
 }
 
-/// All that came after the listed events.
+/// How many events of each kind are listed.
 #[derive(Clone, Default)]
-struct Rest {
+struct Listed {
     calls: usize,
+    values: usize,
+    in_flight: usize,
+}
+
+/// The events that are not listed.
+#[derive(Clone)]
+struct Folded {
+    calls: usize,
+    values: usize,
     gas: u64,
     fees: u128,
-    behaviour: Sha256,
+    /// Of the gas and fees of each call, whose changes may cancel out in the totals.
+    costs: Sha256,
+    checksum: Checksum,
+    format_1: format1::FoldedHash,
+}
+
+impl Folded {
+    fn new() -> Box<Self> {
+        let checksum = Checksum::new(Amounts::Hidden);
+        Box::new(Self {
+            calls: 0,
+            values: 0,
+            gas: 0,
+            fees: 0,
+            costs: Sha256::new(),
+            checksum,
+            format_1: Default::default(),
+        })
+    }
+
+    fn add(&mut self, event: &Event, names: &Names) {
+        if let Some(call) = event.as_call() {
+            let (gas, fees) = (call.gas.unwrap_or(0), call.fees.unwrap_or(0));
+            self.calls += 1;
+            self.gas = self.gas.saturating_add(gas);
+            self.fees = self.fees.saturating_add(fees);
+            self.costs.update(gas.to_be_bytes());
+            self.costs.update(fees.to_be_bytes());
+        }
+        self.values += usize::from(matches!(event, Event::Named(..)));
+        self.checksum.add(event, names, &mut Walk::default());
+        self.format_1.add(event, names);
+    }
 }
 
 impl Record {
     pub(crate) fn add_call(&mut self, call: &Rc<Call>, names: &Names) {
-        if self.paused {
-            return;
-        }
-        if self.listed_calls < MAX_LISTED || self.unbounded {
-            self.listed_calls += 1;
-            return self.events.push(Event::Call(Rc::clone(call)));
-        }
-        let rest = self.rest.get_or_insert_default();
-        rest.calls += 1;
-        rest.gas = rest.gas.saturating_add(call.gas.unwrap_or(0));
-        rest.fees = rest.fees.saturating_add(call.fees.unwrap_or(0));
-        digest::add_behaviour(&mut rest.behaviour, call, names);
+        self.add(Event::Call(Rc::clone(call)), names);
     }
 
-    pub(crate) fn add_value(&mut self, name: String, value: Value) {
+    pub(crate) fn add_value(&mut self, name: String, value: Value, names: &Names) {
+        self.add(Event::Named(name, value), names);
+    }
+
+    /// Notes a message that the test leaves undelivered.
+    pub(crate) fn add_in_flight(&mut self, envelope: Rc<Envelope>, names: &Names) {
+        self.add(Event::InFlight(envelope), names);
+    }
+
+    fn add(&mut self, event: Event, names: &Names) {
         if self.paused {
             return;
         }
-        if self.events.len() - self.listed_calls < MAX_LISTED {
-            return self.events.push(Event::Named(name, value));
+        let (listed, unbounded) = match event {
+            Event::Call(_) => (&mut self.listed.calls, self.unbounded),
+            Event::Named(..) => (&mut self.listed.values, false),
+            Event::InFlight(_) => (&mut self.listed.in_flight, false),
+        };
+        if *listed < MAX_LISTED || unbounded {
+            *listed += 1;
+            self.events.push(event);
+        } else {
+            self.folded.get_or_insert_with(Folded::new).add(&event, names);
         }
-        let behaviour = &mut self.rest.get_or_insert_default().behaviour;
-        behaviour.update(name);
-        behaviour.update(digest::of_values(&[value], &mut digest::KnownTuples::new()));
     }
 
     /// The listed calls.
@@ -196,7 +260,16 @@ impl Event {
     fn as_call(&self) -> Option<&Call> {
         match self {
             Self::Call(call) => Some(call),
-            Self::Named(..) => None,
+            Self::Named(..) | Self::InFlight(_) => None,
         }
+    }
+
+    /// How deep it is drawn in its cascade's tree.
+    fn depth(&self) -> usize {
+        self.as_call().and_then(Call::depth).unwrap_or(0)
+    }
+
+    fn is_on_chain(&self) -> bool {
+        matches!(self, Self::InFlight(_)) || self.as_call().is_some_and(|call| call.delivery.is_some())
     }
 }

@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use fift_chain::internal::short_address;
 use fift_vm::{Address, Cell};
-use rpds::HashTrieMap;
 
+use super::accounts::{Accounts, numbered};
 use super::values::quoted;
 use super::{Call, CallKind};
 use crate::project::load::Contract;
@@ -16,44 +16,54 @@ use crate::support;
 /// A clone costs the same however many names there are.
 #[derive(Clone, Default)]
 pub(crate) struct Names {
-    accounts: HashTrieMap<Address, Account>,
-    /// How many accounts have been named after each piece of code.
-    namesakes: HashTrieMap<Rc<str>, usize>,
+    accounts: Accounts,
     /// What `load-code` gave, in order.
-    loaded: Rc<Vec<Rc<Contract>>>,
+    loaded: Rc<Vec<Loaded>>,
     ops: Rc<BTreeMap<u32, String>>,
     exit_codes: Rc<BTreeMap<i32, String>>,
+    /// Answer as the release that wrote snapshots of format 1 did.
+    of_format_1: bool,
 }
 
 #[derive(Clone)]
-struct Account {
-    name: Rc<str>,
-    /// The code that it was deployed with.
-    code: Option<Cell>,
+struct Loaded {
+    contract: Rc<Contract>,
+    /// Its name as one word, which other code of that name has with a number.
+    label: Rc<str>,
+    format_1_label: Rc<str>,
 }
 
 impl Names {
+    pub(super) fn as_of_format_1(&self) -> Self {
+        Self { of_format_1: true, ..self.clone() }
+    }
+
+    pub(super) fn is_of_format_1(&self) -> bool {
+        self.of_format_1
+    }
+
     /// Gives an account a name, in place of any earlier one.
     pub(crate) fn name_account(&mut self, address: Address, name: &str) {
-        let code = self.code_of(&address).cloned();
-        self.accounts.insert_mut(address, Account { name: word(name).into(), code });
+        self.accounts.name(address, name);
     }
 
     /// Notes a deployment. An account without a name is called after its code: `wallet`, then `wallet#2`.
     pub(crate) fn name_account_after(&mut self, address: Address, code: &Cell) {
-        let name = self.accounts.get(&address).map(|account| Rc::clone(&account.name)).unwrap_or_else(|| {
-            let base: Rc<str> = self.contract(code).map_or("contract", |contract| &contract.name).into();
-            let number = self.namesakes.get(&base).map_or(1, |earlier| earlier + 1);
-            self.namesakes.insert_mut(Rc::clone(&base), number);
-            if number == 1 { word(&base).into() } else { word(&format!("{base}#{number}")).into() }
-        });
-        self.accounts.insert_mut(address, Account { name, code: Some(code.clone()) });
+        const UNKNOWN: &str = "contract";
+
+        let contract = self.find(code).map(|loaded| Rc::clone(&loaded.contract));
+        let namesake = contract.as_ref().map_or(UNKNOWN, |contract| &contract.name);
+        let is_library = contract.as_ref().is_some_and(|contract| contract.code != *code);
+        self.accounts.deployed(address, code, namesake, if is_library { UNKNOWN } else { namesake });
     }
 
     pub(crate) fn add_contract(&mut self, contract: Rc<Contract>) {
-        if self.contract(&contract.code).is_none() {
-            Rc::make_mut(&mut self.loaded).push(contract);
+        if self.contracts().any(|known| known.code == contract.code) {
+            return;
         }
+        let namesakes = self.contracts().filter(|known| known.name == contract.name).count();
+        let (label, format_1_label) = (numbered(&contract.name, namesakes + 1), numbered(&contract.name, 1));
+        Rc::make_mut(&mut self.loaded).push(Loaded { contract, label, format_1_label });
     }
 
     pub(crate) fn name_op(&mut self, op: u32, name: String) {
@@ -65,12 +75,26 @@ impl Names {
     }
 
     pub(crate) fn contracts(&self) -> impl Iterator<Item = &Contract> {
-        self.loaded.iter().map(|contract| &**contract)
+        self.loaded.iter().map(|loaded| &*loaded.contract)
     }
 
-    /// What `load-code` knows of this code.
+    /// What `load-code` knows of this code, or of the code behind this library cell.
     pub(crate) fn contract(&self, code: &Cell) -> Option<&Contract> {
-        self.contracts().find(|contract| contract.code == *code)
+        self.find(code).map(|loaded| &*loaded.contract)
+    }
+
+    /// Whether a cell is loaded `code` or the `library` cell for some, and what that is called.
+    pub(super) fn code_label(&self, cell: &Cell) -> Option<(&'static str, &str)> {
+        let loaded = self.find(cell)?;
+        let kind = if loaded.contract.code == *cell { "code" } else { "library" };
+        Some((kind, if self.of_format_1 { &loaded.format_1_label } else { &loaded.label }))
+    }
+
+    fn find(&self, code: &Cell) -> Option<&Loaded> {
+        self.loaded.iter().find(|loaded| loaded.contract.code == *code).or_else(|| {
+            let hash = code.library_hash().filter(|_| !self.of_format_1)?;
+            self.loaded.iter().find(|loaded| *loaded.contract.code.hash() == hash)
+        })
     }
 
     /// The code of a bare run, or that which the called account was deployed with.
@@ -95,7 +119,8 @@ impl Names {
     }
 
     pub(super) fn known_account(&self, address: &Address) -> Option<&str> {
-        self.accounts.get(address).map(|account| &*account.name)
+        let account = self.accounts.get(address)?;
+        Some(if self.of_format_1 { &account.format_1_name } else { &account.name })
     }
 
     /// An account's name, or else the two ends of its address.
@@ -105,16 +130,25 @@ impl Names {
 
     /// An op's name as the user declared it or an ABI has it, or else its number.
     pub(crate) fn op(&self, op: u32) -> String {
-        self.op_among(op, self.contracts())
+        self.op_by_abi(None, op)
     }
 
     /// Like [`Names::op`], but only the ABI of the receiver counts, if that has one: two contracts may use one number.
     pub(super) fn op_at(&self, receiver: &Address, op: u32) -> String {
-        let contract = self.code_of(receiver).and_then(|code| self.contract(code));
+        self.op_by_abi(Some(receiver), op)
+    }
+
+    /// Format 1 names ops so too: another source of names goes into [`Names::op`] and [`Names::op_at`].
+    pub(super) fn op_by_abi(&self, receiver: Option<&Address>, op: u32) -> String {
+        let contract = receiver.and_then(|receiver| self.contract(self.code_of(receiver)?));
         match contract.filter(|contract| !contract.names.ops.is_empty()) {
             Some(contract) => self.op_among(op, [contract].into_iter()),
-            None => self.op(op),
+            None => self.op_among(op, self.contracts()),
         }
+    }
+
+    pub(super) fn op_without_abi(&self, op: u32) -> String {
+        self.op_among(op, std::iter::empty())
     }
 
     fn op_among<'a>(&'a self, op: u32, mut contracts: impl Iterator<Item = &'a Contract>) -> String {

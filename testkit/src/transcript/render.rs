@@ -2,57 +2,99 @@
 
 use std::fmt::Write;
 use std::rc::Rc;
+use std::time::Instant;
 
+use fift_chain::Delivery;
+use fift_chain::internal::{DeliveryInternals, Envelope};
 use fift_vm::Value;
 use sha2::Digest;
 
+use super::checksum::{Amounts, Checksum};
+use super::delivery::{message_details, message_options, op_of, transaction_details};
+use super::hashing::Walk;
 use super::names::word;
+use super::tree::{MAX_DRAWN_DEPTH, Margins, margins};
 use super::values::{Writer, quoted};
-use super::{Call, CallKind, Detail, Event, Names, Record, Sender, actions, ton};
+use super::{CHECKSUM_LABEL, Call, CallKind, Event, Folded, Names, Record, Sender, ton};
 
-/// Deeper transactions are drawn at this depth, with their own as a fact, so that a long chain stays narrow.
-const MAX_DRAWN_DEPTH: usize = 12;
+/// The time of a chain that nobody has moved.
+const START_TIME: u32 = 1_800_000_000;
+/// Enough of the hash of folded costs to show any change.
+const COSTS_HASH_BYTES: usize = 8;
 
 impl Record {
-    /// The snapshot of a test that ended with `final_stack`.
-    pub(crate) fn render(&self, names: &Names, final_stack: &[Value]) -> String {
-        let depths: Vec<usize> =
-            self.events.iter().map(|event| event.as_call().and_then(Call::depth).unwrap_or(0)).collect();
-        let mut writer = Writer::new(names);
-        for (event, margins) in self.events.iter().zip(draw_tree(&depths)) {
+    /// The snapshot of a test that ended with `final_stack`; nothing if it cannot be written before `deadline`.
+    pub(crate) fn render(&self, names: &Names, final_stack: &[Value], deadline: Option<Instant>) -> Option<String> {
+        let mut writer = Writer::new(names, deadline);
+        let mut time = START_TIME;
+        for (event, margins) in self.events.iter().zip(margins(self.events.iter().map(Event::depth))) {
             match event {
                 Event::Call(call) => {
-                    writer.out.extend([&margins.line, &names.describe_call(call), "\n"]);
-                    call.details.iter().for_each(|detail| write_detail(&mut writer, &margins.details, detail));
+                    if let Some(now) = call.time.filter(|&now| now != time) {
+                        time = now;
+                        _ = writeln!(writer.out, "time: {now}");
+                    }
+                    write_call(&mut writer, call, &margins);
                 }
+                Event::InFlight(envelope) => write_in_flight(&mut writer, envelope),
                 Event::Named(name, value) => {
-                    writer.labelled("", &format!("snapshot {}", quoted(name.as_bytes())), value);
+                    writer.labelled("", &format!("snapshot {}", quoted(name.as_bytes())), value)
                 }
             }
         }
-        if let Some(rest) = &self.rest {
-            let (calls, gas, fees, hash) = (rest.calls, rest.gas, ton(rest.fees), rest.behaviour.clone().finalize());
-            _ = writeln!(writer.out, "... {calls} more calls: gas {gas}, fees {fees}, hash {}", hex::encode(hash));
+        if let Some(folded) = &self.folded {
+            write_folded(&mut writer.out, folded);
         }
         writer.stack("", "final stack", final_stack);
-        writer.out.pop();
-        writer.out
+
+        // The lines hold all of a run's results but what lies inside a continuation.
+        if writer.met_continuation || self.events.iter().any(Event::is_on_chain) {
+            let (mut checksum, mut walk) = (Checksum::new(Amounts::Listed), Walk::until(deadline));
+            self.events.iter().for_each(|event| checksum.add(event, names, &mut walk));
+            checksum.add_values("final stack", final_stack, names, &mut walk);
+            _ = writeln!(writer.out, "{CHECKSUM_LABEL}{}", checksum.to_hex());
+        }
+        writer.finish()
     }
+}
+
+/// A call's line, and all that stands under it. The checksum covers the call itself, whatever is shown here.
+fn write_call(writer: &mut Writer<'_>, call: &Call, margins: &Margins) {
+    _ = writeln!(writer.out, "{}{}", margins.line, writer.names.describe_call(call));
+    let of_transaction = call.delivery.as_deref().map(transaction_details).unwrap_or_default();
+    for detail in call.details.iter().chain(&of_transaction) {
+        writer.detail(&margins.details, detail);
+    }
+}
+
+fn write_in_flight(writer: &mut Writer<'_>, envelope: &Envelope) {
+    let (names, message) = (writer.names, &envelope.message);
+    let sender = envelope.sender.map_or_else(|| "external".to_owned(), |sender| names.account(&sender));
+    let op = op_of(message).map_or_else(|| "message".to_owned(), |op| names.op_at(&envelope.receiver, op));
+    let mut facts = vec![format!("value {}", ton(message.header.value.coins))];
+    facts.extend(message.header.bounced.then(|| "bounced".to_owned()));
+    facts.extend(message_options(message));
+    _ = writeln!(writer.out, "in flight: {sender} -> {} {op}: {}", names.account(&envelope.receiver), facts.join(", "));
+    message_details(envelope).iter().for_each(|detail| writer.detail("  ", detail));
+}
+
+fn write_folded(out: &mut String, folded: &Folded) {
+    let (calls, gas, fees, hash) = (folded.calls, folded.gas, ton(folded.fees), folded.checksum.to_hex());
+    let costs = hex::encode(&folded.costs.clone().finalize()[..COSTS_HASH_BYTES]);
+    _ = writeln!(out, "... {calls} more calls: gas {gas}, fees {fees}, costs {costs}, hash {hash}");
 }
 
 /// A cascade as a tree, a line for each transaction.
 pub(crate) fn describe_cascade(calls: &[Rc<Call>], names: &Names) -> Vec<String> {
-    let depths: Vec<usize> = calls.iter().map(|call| call.depth().unwrap_or(0)).collect();
-    calls.iter().zip(draw_tree(&depths)).map(|(call, margins)| margins.line + &names.describe_call(call)).collect()
+    let margins = margins(calls.iter().map(|call| call.depth().unwrap_or(0)));
+    calls.iter().zip(margins).map(|(call, margins)| margins.line + &names.describe_call(call)).collect()
 }
 
 impl Names {
     /// What was called: `get counter total`, or `alice -> counter increase`.
     pub(crate) fn label(&self, call: &Call) -> String {
         match &call.kind {
-            CallKind::Run { code } => {
-                format!("run {}", self.contract(code).map_or("code".into(), |code| word(&code.name)))
-            }
+            CallKind::Run { code } => format!("run {}", self.code_label(code).map_or("code", |(_, name)| name)),
             CallKind::Get { account, .. } => format!("get {} {}", self.account(account), self.method(call)),
             CallKind::Transaction { sender, account, .. } => match sender {
                 Sender::Account(sender) => {
@@ -78,67 +120,21 @@ impl Names {
 
     /// The line of a call in a snapshot.
     pub(crate) fn describe_call(&self, call: &Call) -> String {
+        self.line(call, call.delivery.as_deref())
+    }
+
+    pub(super) fn line(&self, call: &Call, delivery: Option<&Delivery>) -> String {
         let mut facts = Vec::new();
         facts.extend(call.depth().filter(|&depth| depth > MAX_DRAWN_DEPTH).map(|depth| format!("depth {depth}")));
         facts.extend(call.value.map(|value| format!("value {}", ton(value))));
-        facts.extend(call.flags.iter().cloned());
+        facts.extend(delivery.into_iter().flat_map(DeliveryInternals::marks).map(str::to_owned));
         facts.extend(call.exit_code.map(|code| format!("exit {code}")));
         facts.extend(call.action_code.map(|code| format!("action error {code}")));
         facts.extend(call.gas.map(|gas| format!("gas {gas}")));
         facts.extend(call.fees.map(|fees| format!("fees {}", ton(fees))));
+        if let Some(message) = delivery.and_then(Delivery::message) {
+            facts.extend(message_options(message));
+        }
         format!("{}: {}", self.label(call), facts.join(", "))
-    }
-}
-
-fn write_detail(writer: &mut Writer<'_>, margin: &str, detail: &Detail) {
-    match detail {
-        Detail::Stack(stack) => writer.stack(margin, "stack", stack),
-        Detail::Storage(cell) => writer.labelled(margin, "storage", &cell.clone().into()),
-        Detail::Value(label, value) => writer.labelled(margin, label, value),
-        Detail::Actions(list) => {
-            for (label, argument) in
-                actions::open(list).unwrap_or_else(|| vec![("actions".into(), list.clone().into())])
-            {
-                writer.labelled(margin, &label, &argument);
-            }
-        }
-    }
-}
-
-/// What stands before a node's own line, and before the lines of its details.
-struct Margins {
-    line: String,
-    details: String,
-}
-
-/// The margins of nodes that are given depth first, by their depths.
-fn draw_tree(depths: &[usize]) -> Vec<Margins> {
-    // Going backwards, `continues[d]` says that a later node at depth `d` has the same parent.
-    let mut continues = [false; MAX_DRAWN_DEPTH + 2];
-    let mut drawn = Vec::with_capacity(depths.len());
-    for depth in depths.iter().rev().map(|&depth| depth.min(MAX_DRAWN_DEPTH)) {
-        let rail = |level: usize| if continues[level] { "│  " } else { "   " };
-        let mut line: String = (1..depth).map(rail).collect();
-        if depth > 0 {
-            line += if continues[depth] { "├─ " } else { "└─ " };
-        }
-        let details = (1..=depth).map(rail).collect::<String>() + if continues[depth + 1] { "│ " } else { "  " };
-        drawn.push(Margins { line, details });
-        continues[depth] = true;
-        continues[depth + 1..].fill(false);
-    }
-    drawn.reverse();
-    drawn
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn draws_a_tree() {
-        let lines: Vec<String> =
-            draw_tree(&[0, 1, 2, 1, 0]).iter().map(|m| format!("{}*|{}+", m.line, m.details)).collect();
-        assert_eq!(lines, ["*|│ +", "├─ *|│  │ +", "│  └─ *|│       +", "└─ *|     +", "*|  +"]);
     }
 }

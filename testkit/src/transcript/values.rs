@@ -1,13 +1,16 @@
 //! Writes values as text of bounded size. What is left out is covered by a hash.
 
 use std::fmt::Write;
+use std::time::Instant;
 
 use fift_lang::value as fift_value;
-use fift_vm::{Address, Cell, Slice, Tuple, Value, View};
+use fift_vm::{Address, Cell, Hash, Slice, Tuple, Value, View};
 
 use super::cells::{known_code, write_bits};
-use super::digest::{self, KnownTuples, hex};
+use super::essence::{Essence, KnownCells};
+use super::hashing::Walk;
 use super::names::{Names, word};
+use super::{Detail, actions, format1};
 
 /// How much of one value is shown.
 const MAX_CELLS: usize = 32;
@@ -18,14 +21,52 @@ const MAX_TEXT_BYTES: usize = 1024;
 /// Writes the values of one record, all of which outlive it.
 pub(super) struct Writer<'a> {
     pub out: String,
-    names: &'a Names,
-    /// Shared, since a large value that stays on the stack is shortened again after every run.
-    known: KnownTuples,
+    pub names: &'a Names,
+    /// Whether a continuation was written, whose text is not the whole of it.
+    pub met_continuation: bool,
+    /// These two are shared, since a large value that stays on the stack is shortened again after every run.
+    walk: Walk,
+    known: KnownCells,
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn new(names: &'a Names) -> Self {
-        Self { out: String::new(), names, known: KnownTuples::new() }
+    pub(super) fn new(names: &'a Names, deadline: Option<Instant>) -> Self {
+        Self {
+            out: String::new(),
+            names,
+            met_continuation: false,
+            walk: Walk::until(deadline),
+            known: KnownCells::default(),
+        }
+    }
+
+    /// The text without its last line end; nothing if the deadline has passed.
+    pub(super) fn finish(mut self) -> Option<String> {
+        self.out.pop();
+        (!self.walk.is_late()).then_some(self.out)
+    }
+
+    /// Writes what stands under a call's line. Every line starts with `margin`.
+    pub(super) fn detail(&mut self, margin: &str, detail: &Detail) {
+        match detail {
+            Detail::Stack(stack) => self.stack(margin, "stack", stack),
+            Detail::Storage(cell) => self.labelled(margin, "storage", &cell.clone().into()),
+            Detail::Value(label, value) => self.labelled(margin, label, value),
+            Detail::Actions(list) => {
+                let unopened = || vec![("actions".to_owned(), list.clone().into())];
+                for (label, argument) in actions::open(list).unwrap_or_else(unopened) {
+                    self.labelled(margin, &label, &argument);
+                }
+            }
+        }
+    }
+
+    /// The hash that stands for values which are not shown whole.
+    fn hash(&mut self, values: &[Value]) -> Hash {
+        if self.names.is_of_format_1() {
+            return format1::digest::of_values(values, &mut self.walk);
+        }
+        Essence { names: self.names, known: &mut self.known }.of_values(values, true, &mut self.walk)
     }
 
     /// Writes `label: value`, with the tree of a cell, slice or builder below. Every line starts with `margin`.
@@ -40,11 +81,7 @@ impl<'a> Writer<'a> {
         let inner = format!("{margin}  ");
         let mut items = Vec::new();
         if !hidden.is_empty() {
-            items.push(format!(
-                "({} more values; hash {})",
-                hidden.len(),
-                hex(&digest::of_values(hidden, &mut self.known))
-            ));
+            items.push(format!("({} more values; hash {})", hidden.len(), hex::encode(self.hash(hidden))));
         }
         items.extend(shown.iter().map(|value| self.text_of(&inner, value)));
         let separator =
@@ -56,16 +93,19 @@ impl<'a> Writer<'a> {
 
     fn text_of(&mut self, margin: &str, value: &Value) -> String {
         let mut text = String::new();
-        let mut printer =
-            Printer { out: &mut text, names: self.names, cells: MAX_CELLS, items: MAX_ITEMS, shortened: false };
+        if self.walk.is_late() {
+            return text;
+        }
+        let mut printer = Printer::new(&mut text, self.names, MAX_CELLS, MAX_ITEMS);
         let is_tree = printer.value(value, 0, Some(margin));
+        self.met_continuation |= printer.met_continuation;
         if printer.shortened {
             let hash = match value.as_cell() {
-                Some(cell) => *cell.hash(),
-                None => digest::of_values(std::slice::from_ref(value), &mut self.known),
+                Some(cell) if self.names.is_of_format_1() => *cell.hash(),
+                _ => self.hash(std::slice::from_ref(value)),
             };
             let separator = if is_tree { format!("\n{margin}  ") } else { " ".to_owned() };
-            _ = write!(text, "{separator}(shortened; hash {})", hex(&hash));
+            _ = write!(text, "{separator}(shortened; hash {})", hex::encode(hash));
         }
         text
     }
@@ -73,7 +113,7 @@ impl<'a> Writer<'a> {
 
 /// A value as snapshots show it.
 pub(crate) fn describe(value: &Value, names: &Names) -> String {
-    Writer::new(names).text_of("", value)
+    Writer::new(names, None).text_of("", value)
 }
 
 /// The top `count` values of a stack on one line of about `width` characters each, for traces.
@@ -81,7 +121,7 @@ pub(crate) fn describe_stack(stack: &[Value], count: usize, width: usize, names:
     let (hidden, shown) = stack.split_at(stack.len().saturating_sub(count));
     let brief = |value| {
         let mut text = String::new();
-        Printer { out: &mut text, names, cells: 1, items: width, shortened: false }.value(value, 0, None);
+        Printer::new(&mut text, names, 1, width).value(value, 0, None);
         match text.char_indices().nth(width) {
             Some((end, _)) => format!("{}...", &text[..end]),
             None => text,
@@ -115,11 +155,17 @@ struct Printer<'a> {
     cells: usize,
     items: usize,
     shortened: bool,
+    met_continuation: bool,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(out: &'a mut String, names: &'a Names, cells: usize, items: usize) -> Self {
+        Self { out, names, cells, items, shortened: false, met_continuation: false }
+    }
+
     /// With a `margin`, references go on lines of their own. Returns whether any did.
     fn value(&mut self, value: &Value, nesting: usize, margin: Option<&str>) -> bool {
+        self.met_continuation |= matches!(value.view(), View::Continuation(_));
         match value.view() {
             View::Cell(cell) => return self.cell("C", cell, margin),
             View::Builder(builder) => return self.bits("BC", &builder.to_slice(), margin),
@@ -215,7 +261,7 @@ impl Printer<'_> {
         let text = if let Some(text) = fift_value::as_string(value) {
             quoted(&head(text))
         } else if let Some(bytes) = fift_value::as_bytes(value) {
-            format!("B{{{}}}", hex(&head(bytes)).to_uppercase())
+            format!("B{{{}}}", hex::encode_upper(head(bytes)))
         } else if let Some(name) = fift_value::as_atom_name(value) {
             format!("`{}", word(&name))
         } else {
@@ -264,7 +310,7 @@ mod tests {
         let graph = |leaf| (0..500).fold(cell(leaf, &[]), |inner, _| cell(0, &[&inner; 4]));
         let text = show(graph(1));
         assert_eq!(text.lines().count(), MAX_CELLS + 1);
-        assert!(text.ends_with(&format!("hash {})", hex(graph(1).hash()))));
+        assert_eq!(text, show(graph(1)));
         assert_ne!(text, show(graph(2)));
     }
 

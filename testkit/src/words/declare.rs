@@ -47,7 +47,7 @@ fn declare(fift: &mut Interpreter, session: &mut Session, skipped: bool) -> Resu
 
 fn snapshot(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let name = fift.pop_string()?;
-    session.state.record.add_value(name, fift.pop()?);
+    session.state.record.add_value(name, fift.pop()?, &session.state.names);
     Ok(())
 }
 

@@ -99,5 +99,13 @@ fn expect_gas(fift: &mut Interpreter, session: &mut Session, bound: &str, holds:
 }
 
 fn last_call(session: &Session) -> Result<Rc<Call>> {
-    session.state.last.clone().ok_or_else(|| Error::new("nothing has run yet in this test"))
+    let chain = &session.state.chain;
+    // A message that was posted on a quiet chain has begun a new cascade, and the last transaction is of the old one.
+    let awaits_delivery = chain.in_flight() > 0 && chain.cascade().deliveries().is_empty();
+    match &session.state.last {
+        Some(call) if !awaits_delivery || call.delivery.is_none() => Ok(Rc::clone(call)),
+        _ if awaits_delivery => Err(Error::new("the message in flight has not run yet")
+            .help("`send` delivers a message at once; after `post`, write `step` or `settle`")),
+        _ => Err(Error::new("nothing has run yet in this test")),
+    }
 }

@@ -9,12 +9,16 @@ mod orders;
 mod property;
 mod run;
 pub(crate) mod session;
+mod stopping;
 mod trials;
 
 use std::rc::Rc;
 
 use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Interpreter, Result};
+use fift_vm::Value;
+
+pub(crate) use stopping::stopped_early;
 
 use crate::words::session::{Session, Shared};
 
@@ -22,6 +26,7 @@ use crate::words::session::{Session, Shared};
 pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
     fift.define_spare(|fift| define_topics(fift, session));
     first_release::NAMES.split_whitespace().for_each(|name| fift.make_regular(name));
+    stopping::define(fift, session);
 }
 
 fn define_topics(fift: &mut Interpreter, session: &Shared) {
@@ -31,6 +36,11 @@ fn define_topics(fift: &mut Interpreter, session: &Shared) {
     chain::define(fift, session);
     property::define(fift, session);
     orders::define(fift, session);
+}
+
+/// What an object of the test words is called, and how to use it, if it means nothing until a word takes it.
+pub(crate) fn unused_object(value: &Value) -> Option<(&'static str, &'static str)> {
+    property::unused_object(value)
 }
 
 /// A word that works on the session, and runs no Fift code while it does.

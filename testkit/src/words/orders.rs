@@ -63,6 +63,8 @@ impl Order {
 
 struct Searched {
     tried: usize,
+    /// How many of those `assume` let through.
+    checked: usize,
     is_cut: bool,
     /// The order that the block does not pass.
     breaking: Option<(Order, Stop)>,
@@ -70,14 +72,15 @@ struct Searched {
 
 fn search(trials: &mut Trials, check: &Block, position: Position, bound: usize) -> Searched {
     let mut waiting = VecDeque::from([Order::default()]);
-    let mut searched = Searched { tried: 0, is_cut: false, breaking: None };
+    let mut searched = Searched { tried: 0, checked: 0, is_cut: false, breaking: None };
     while let Some(order) = waiting.pop_front() {
         trials.reset();
         searched.tried += 1;
         let mut choices = Vec::new();
         let followed = order.follow(trials.session, position, &mut choices).map_err(Stop::Failed);
         match followed.and_then(|()| trials::check(trials.fift, trials.session, check, 0)) {
-            Ok(()) | Err(Stop::Discarded) => {}
+            Ok(()) => searched.checked += 1,
+            Err(Stop::Discarded) => {}
             Err(stop) => return Searched { breaking: Some((order, stop)), ..searched },
         }
         let mut variations = order.variations(&choices);
@@ -98,10 +101,15 @@ fn all_orders(fift: &mut Interpreter, session: &Shared) -> Result<()> {
     if in_flight == 0 {
         return Err(Error::new("no message is in flight").help("`post` puts one there without delivering it"));
     }
-    let Searched { tried, is_cut, breaking } =
+    let Searched { tried, checked, is_cut, breaking } =
         Trials::run(fift, session, |trials| search(trials, &check, position, bound))?;
 
     let Some((order, stop)) = breaking else {
+        if checked == 0 {
+            let error =
+                Error::new(format!("`assume` turned down all of {}, so nothing was checked", count(tried, "order")));
+            return Err(error.help("loosen the assumption, or check what holds in every order"));
+        }
         if is_cut {
             let advice = "raise `orders` under [limits] in fift-test.toml, or pass --max-orders";
             let note = format!(

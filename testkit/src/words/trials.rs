@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Block, Checkpoint, Error, ErrorKind, Interpreter, Result};
 
 use crate::words::session::{Shared, State};
@@ -58,6 +59,7 @@ impl Trials<'_> {
         // Output that does not fit is about to be dropped anyway.
         _ = self.fift.flush();
         self.start.restore(self.fift, self.session);
+        self.fift.empty_boxes_since(Some(&self.start.checkpoint));
         let machine = &mut self.session.borrow_mut().machine;
         machine.output.truncate(self.printed);
         self.fift.set_deadline(machine.start_test());
@@ -94,9 +96,11 @@ pub(super) fn call(fift: &mut Interpreter, session: &Shared, block: &Block) -> T
     match (session.state.unclaimed.take(), ended) {
         (Some(unclaimed), _) => Err(Stop::Failed(unclaimed.error.at(fift.locate(unclaimed.position)))),
         (None, Ok(())) => Ok(()),
+        (None, Err(error)) if session.is_cramped(&error) => Err(Stop::Broken(error)),
         (None, Err(_)) if discarded => Err(Stop::Discarded),
         (None, Err(error)) => Err(match error.kind() {
             ErrorKind::Failure | ErrorKind::Limit | ErrorKind::Timeout => Stop::Failed(error),
+            ErrorKind::Exit(0) | ErrorKind::Quit => Stop::Broken(super::stopped_early("search", &error)),
             _ => Stop::Broken(error),
         }),
     }

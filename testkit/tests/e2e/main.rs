@@ -3,20 +3,24 @@
 mod chain;
 #[cfg(unix)]
 mod compilers;
+mod completeness;
 mod configuration;
 mod coverage;
 mod debugging;
 mod failures;
 mod gas;
 mod interpreter;
+mod isolation;
 mod mutation;
 mod planted;
 mod project;
 mod properties;
+mod released;
 mod runaway;
 mod running;
 mod snapshots;
 mod tutorial;
 mod tvm;
+mod verdicts;
 mod watch;
 mod words;

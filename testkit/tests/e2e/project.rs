@@ -70,6 +70,10 @@ impl Project {
         command.args(args).current_dir(self.0.path());
         for name in [
             "CI",
+            "NEXTEST",
+            "INSTA_UPDATE",
+            "INSTA_FORCE_PASS",
+            "INSTA_SNAPSHOT_REFERENCES_FILE",
             "NO_COLOR",
             "CLICOLOR",
             "CLICOLOR_FORCE",

@@ -168,3 +168,26 @@ fn no_test_sees_what_another_did() {
     project.run_in_ci(&["--test-threads", "3"]).success();
     project.run_in_ci(&["t4"]).success();
 }
+
+#[test]
+fn times_and_a_shuffled_order_are_reported_as_libtest_does() {
+    let project = Project::with_tests(&(0..8).map(|n| format!("\"t{n}\" {{ }} test\n")).collect::<String>());
+    let timed = project.run(&["--report-time"]).success();
+    assert_eq!(timed.stdout.lines().filter(|line| line.contains("... ok <") && line.ends_with("s>")).count(), 8);
+
+    let events = |flags: &[&str]| -> Vec<serde_json::Value> {
+        let ran = project.run(&[&["--format", "json", "-Z", "unstable-options"], flags].concat()).success();
+        ran.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    };
+    let order = |events: &[serde_json::Value]| -> Vec<String> {
+        let ended = events.iter().filter(|event| event["type"] == "test" && event["exec_time"].is_f64());
+        ended.map(|event| event["name"].to_string()).collect()
+    };
+    let shuffled = events(&["--shuffle"]);
+    assert_eq!(order(&shuffled), order(&events(&["--shuffle-seed", &shuffled[0]["shuffle_seed"].to_string()])));
+    let mut fixed = order(&events(&["--shuffle-seed", "1"]));
+    assert!(!fixed.is_sorted());
+    fixed.sort();
+    assert_eq!(fixed, order(&events(&[])));
+    project.run(&["--shuffle-seed", "7"]).success().stdout_has("running 8 tests (shuffle seed: 7)");
+}

@@ -21,8 +21,8 @@ fn changed() -> Project {
 }
 
 #[test]
-fn a_snapshot_has_the_released_format() {
-    let expected = "---\nsource: \"a.test.fif\"\ndescription: fift-test snapshot format 1\nexpression: \"adds\"\n---\n\
+fn a_snapshot_says_its_format() {
+    let expected = "---\nsource: \"a.test.fif\"\ndescription: fift-test snapshot format 2\nexpression: \"adds\"\n---\n\
                     run code: exit 0, gas 23\n  stack: 5\nfinal stack: 5\n";
     assert_eq!(recorded().read(ADDS), expected);
 }
@@ -134,8 +134,8 @@ fn a_merge_conflict_is_named_and_update_mends_it() {
 #[test]
 fn a_newer_format_is_refused_and_kept() {
     let project = recorded();
-    project.edit(ADDS, "format 1", "format 2").run(&["--update"]).failure().stdout_has("update cargo-fift-test");
-    assert!(project.read(ADDS).contains("format 2"));
+    project.edit(ADDS, "format 2", "format 3").run(&["--update"]).failure().stdout_has("update cargo-fift-test");
+    assert!(project.read(ADDS).contains("format 3"));
 }
 
 #[test]

@@ -19,6 +19,11 @@ impl CountingAllocator {
     pub fn held() -> usize {
         HELD.get().max(0) as usize
     }
+
+    /// From now on, only what this thread comes to hold beyond what it holds now is counted.
+    pub fn count_afresh() {
+        HELD.set(0);
+    }
 }
 
 #[inline]

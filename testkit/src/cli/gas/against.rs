@@ -4,12 +4,12 @@ use std::collections::{HashMap, VecDeque};
 
 use serde_json::json;
 
-use super::{Format, GasArgs, JSON_FORMAT, Measure};
-use crate::cli::{Status, git};
+use super::{Format, GasArgs, JSON_FORMAT, Measure, earlier};
+use crate::cli::Status;
+use crate::cli::args::in_ci;
 use crate::runner::{Suite, TestCase, TestRun};
-use crate::snapshot::{self, GasChange, gas, lines};
-use crate::support::error::{Error, Result};
-use crate::support::files;
+use crate::snapshot::{GasChange, gas, lines};
+use crate::support::error::Result;
 use crate::support::table::{Table, markdown_text};
 use crate::support::{self, count, style};
 
@@ -27,20 +27,16 @@ struct Comparison {
 }
 
 pub(super) fn run(suite: &Suite, args: &GasArgs, revision: &str) -> Result<Status> {
-    let (measured, any_failed) =
-        Measure { take: TestRun::snapshot, every_call: false }.run(suite, args.suite.threads())?;
+    let take = |run: &TestRun| (run.snapshot(), run.snapshot_of_format_1());
+    let (measured, any_failed) = Measure { take, every_call: false }.run(suite, args.suite.threads())?;
+    let tests: Vec<&TestCase> = measured.iter().map(|(test, _)| test).collect();
     let mut comparison = Comparison::default();
-    let folder_of = |test: &TestCase| files::folder_of(&test.file.path).to_owned();
-    for tests in measured.chunk_by(|(a, _), (b, _)| folder_of(a) == folder_of(b)) {
-        let folder = folder_of(&tests[0].0);
-        let paths: Vec<String> = tests.iter().map(|(test, _)| stored_name(test)).collect();
-        let stored = git::read(&folder, &git::resolve(&folder, revision)?, &paths)?;
-        for ((test, new), old) in tests.iter().zip(stored) {
-            let old = old.map(|bytes| fift_lang::internal::text::decode_lossy(&bytes));
-            let damaged =
-                |cause| Error::Invalid(format!("at {revision}, {} {cause}", files::display(&test.snapshot_path())));
-            let old = old.as_deref().map(snapshot::body).transpose().map_err(damaged)?;
-            comparison.add(&test.name, old.unwrap_or_default(), new);
+    for ((test, (new, format_1)), old) in measured.iter().zip(earlier::snapshots(&tests, revision)?) {
+        match (old, format_1) {
+            (Some(old), Some(format_1)) if !old.is_current() => {
+                comparison.add(&test.name, &old.body, &format_1.beside(&old.body))
+            }
+            (old, _) => comparison.add(&test.name, &old.map(|old| old.body).unwrap_or_default(), new),
         }
     }
 
@@ -55,12 +51,13 @@ pub(super) fn run(suite: &Suite, args: &GasArgs, revision: &str) -> Result<Statu
     if dear > 0 {
         support::print_aside(&style::error(format!("the gas of {} rose by more than {limit}", count(dear, "call"))));
     }
-    Ok(Status::failure_if(any_failed || dear > 0))
-}
-
-/// The path of a test's snapshot from the folder of its file.
-fn stored_name(test: &TestCase) -> String {
-    format!("{}/{}", snapshot::FOLDER, test.snapshot_path().file_name().unwrap_or_default().display())
+    let is_empty_shard = tests.is_empty() && suite.selection.shard.is_some();
+    let compared_nothing = comparison.unchanged + comparison.changes.len() == 0 && !is_empty_shard;
+    if compared_nothing {
+        let message = format!("no call has a counterpart in the snapshots at {revision}, so no gas was compared");
+        support::print_aside(&if in_ci() { style::error(message) } else { style::note(message) });
+    }
+    Ok(Status::failure_if(any_failed || dear > 0 || (compared_nothing && in_ci())))
 }
 
 impl Comparison {

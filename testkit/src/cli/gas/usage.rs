@@ -72,6 +72,7 @@ fn measure(run: &TestRun) -> Usages {
     for (call, gas) in run.record.calls().filter_map(|call| Some((call, call.gas.filter(|&gas| gas > 0)?))) {
         // A treasury's code is not the user's.
         let Some(code) = names.code_run_by(call) else { continue };
+        let code = names.contract(code).map_or(code, |contract| &contract.code);
         let size = *sizes.entry(code.clone()).or_insert_with(|| size_of(code));
         let contract = names.contract_called(call);
         let usage = Usage { calls: 1, min: gas, max: gas, total: gas.into() };

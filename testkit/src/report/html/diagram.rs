@@ -83,7 +83,7 @@ fn pixels(text: &str) -> usize {
 }
 
 fn facts(call: &Call) -> String {
-    let mut facts = call.flags.iter().map(ToString::to_string).collect::<Vec<_>>();
+    let mut facts = call.marks().into_iter().map(str::to_owned).collect::<Vec<_>>();
     facts.extend(call.exit_code.filter(|&code| code != 0).map(|code| format!("exit {code}")));
     facts.extend(call.action_code.map(|code| format!("action error {code}")));
     facts.extend(call.gas.map(|gas| format!("gas {gas}")));
@@ -101,7 +101,7 @@ fn draw(arrow: &Arrow, [from, to, facts_x]: [usize; 3], y: usize, names: &Names)
          <text x=\"{facts_x}\" y=\"{}\">{}</text></g>\n",
         if call.has_failed() { "bad" } else { "" },
         text(&names.describe_call(call)),
-        if call.flags.iter().any(|flag| *flag == "bounced") { "bounced" } else { "" },
+        if call.marks().contains(&"bounced") { "bounced" } else { "" },
         from.min(to) + GAP * 3 / 4,
         y - GAP * 2 / 3,
         text(&arrow.label),

@@ -62,16 +62,16 @@ fn test_section(test: &TestCase, result: Option<&TestResult>, story: Option<&Sto
     let mut part = |heading: &str, content: String| _ = writeln!(html, "<h4>{heading}</h4>\n{content}");
     let preformatted = |content: &str| format!("<pre>{}</pre>", text(content));
 
-    let (old, drift) = match result.and_then(|result| result.verdict.as_ref()) {
-        Some(Verdict::Changed { old, drift }) => (Some(old), drift.as_ref()),
+    let (texts, drift) = match result.and_then(|result| result.verdict.as_ref()) {
+        Some(Verdict::Changed { old, new, drift }) => (Some((old, new)), drift.as_ref()),
         Some(Verdict::Tolerated(drift)) => (None, Some(drift)),
         _ => (None, None),
     };
     if let Some(drift) = drift.filter(|drift| !drift.gas.is_empty()) {
         part("Change in gas", preformatted(&gas::lines(&drift.gas)));
     }
-    match (old.zip(story), result) {
-        (Some((old, story)), _) => part("Change from the snapshot", difference(old, &story.snapshot)),
+    match (texts, result) {
+        (Some((old, new)), _) => part("Change from the snapshot", difference(old, new)),
         (None, Some(TestResult { failure: Some(failure), .. })) => part("Failure", preformatted(failure)),
         (None, Some(TestResult { output, .. })) if !output.is_empty() => part("Output", preformatted(output)),
         _ => {}

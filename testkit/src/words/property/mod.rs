@@ -85,6 +85,13 @@ pub(super) fn define(fift: &mut Interpreter, session: &Shared) {
     define("assume", "? --", "Turns the case or the action down if the flag is zero.", assume);
 }
 
+pub(super) fn unused_object(value: &Value) -> Option<(&'static str, &'static str)> {
+    if value.as_host::<Generator>().is_some() {
+        return Some(("a generator", "`for-all` takes the generators that lie right under its block"));
+    }
+    value.as_host::<Action>().map(|_| ("an action", "`invariant` takes the actions that lie right under its block"))
+}
+
 fn for_all(fift: &mut Interpreter, session: &Shared) -> Result<()> {
     let (body, arguments) = (fift.pop_block()?, pop_all(fift));
     if arguments.is_empty() {

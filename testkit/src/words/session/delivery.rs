@@ -36,6 +36,13 @@ impl Session {
         self.record_deliveries(position, first, advanced)
     }
 
+    /// Puts the messages in flight into the record, since they are about to be dropped undelivered.
+    pub(crate) fn record_in_flight(&mut self) {
+        for envelope in fift_chain::internal::envelopes(&self.state.chain) {
+            self.state.record.add_in_flight(envelope, &self.state.names);
+        }
+    }
+
     fn settle_unrecorded(&mut self, mut choose: impl FnMut(&Chain) -> usize) -> Result<()> {
         while self.state.chain.in_flight() > 0 {
             self.deliver_unrecorded(choose(&self.state.chain))?;
@@ -95,7 +102,7 @@ impl Session {
             }
         }
         for (delivery, depth) in cascade.tree(first) {
-            self.record(Call::of_delivery(delivery, depth))?;
+            self.record(Call { time: Some(self.state.chain.now()), ..Call::of_delivery(delivery, depth) })?;
         }
         advanced?;
 

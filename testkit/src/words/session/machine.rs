@@ -44,6 +44,8 @@ pub(crate) struct Machine {
     /// Keep a replay of every run, and not only of those that fail.
     pub replays_all: bool,
     pub output: Output,
+    /// The bytes that a test may hold.
+    pub memory_limit: usize,
     replay: Option<Replay>,
     gas_used: u64,
     out_of_memory: bool,
@@ -53,6 +55,7 @@ pub(crate) struct Machine {
 impl Machine {
     pub(super) fn new(engine: SharedEngine, settings: &Arc<Settings>) -> Self {
         let output = Output { text: Rc::default(), limit: settings.limits.of_interpreter().output };
+        let memory_limit = settings.limits.of_interpreter().memory;
         let settings = Arc::clone(settings);
         Self {
             engine,
@@ -61,6 +64,7 @@ impl Machine {
             substitute: None,
             replays_all: false,
             output,
+            memory_limit,
             replay: None,
             gas_used: 0,
             out_of_memory: false,
@@ -82,6 +86,10 @@ impl Machine {
         self.replay = None;
         self.deadline = Instant::now().checked_add(self.settings.limits.time.0);
         self.deadline
+    }
+
+    pub(crate) fn time_left(&self) -> Duration {
+        self.budget().1.unwrap_or(Duration::MAX)
     }
 
     pub(crate) fn budget(&self) -> Budget {
@@ -127,7 +135,7 @@ impl fift_chain::internal::Machine for Machine {
         run.dialect = self.settings.dialect;
         run.deadline = self.deadline;
         run.debug = true;
-        self.engine.borrow_mut().set_memory_limit(self.settings.limits.of_interpreter().memory);
+        self.engine.borrow_mut().set_memory_limit(self.memory_limit);
 
         let kept = self.substitute.is_none().then(|| run.clone());
         let outcome = match (&mut self.substitute, &self.probe) {

@@ -40,6 +40,8 @@ pub(crate) struct Session {
     /// The places of code that was assembled in the test file.
     pub inline_sources: Rc<RefCell<SourceMap>>,
     pub searches: Searches,
+    /// Whether the word that ended the program had others after it.
+    pub left_words_unread: bool,
     /// Print every step of every run.
     trace: bool,
 }
@@ -108,6 +110,7 @@ impl Session {
             last_test_brace: None,
             inline_sources: Rc::default(),
             searches: Searches::new(test_file),
+            left_words_unread: false,
             trace: false,
         })
     }
@@ -116,6 +119,12 @@ impl Session {
     pub(crate) fn start_tracing(&mut self) {
         self.trace = true;
         self.machine.replays_all = true;
+    }
+
+    /// Whether `error` comes only from a share of memory that is less than the test's limit.
+    pub(crate) fn is_cramped(&self, error: &Error) -> bool {
+        self.machine.memory_limit < self.settings.limits.of_interpreter().memory
+            && fift_lang::internal::is_out_of_memory(error)
     }
 
     /// Notes a call that the machine has just made. Fails if the test may not go on.

@@ -1,0 +1,215 @@
+//! A green run means that nothing changed, and that something was checked.
+
+use crate::project::{Project, Ran};
+
+/// Pays 0.01 TON to the address in its storage.
+const PAYER: &str =
+    "<{ c4 PUSH CTOS NEWC 0x18 INT 6 STUR STSLICE 10000000 INT STGRAMS 0 INT 107 STUR ENDC 1 INT SENDRAWMSG }>c";
+
+fn paying(test: &str) -> Project {
+    let project = Project::with_tests(&format!(
+        "\"alice\" treasury constant alice  \"bob\" treasury constant bob\n\
+         \"c.fif\" load-code <b bob s, b> deploy constant c\n\"t\" {{ {test} }} test"
+    ));
+    project.write("c.fif", PAYER).run(&[]).success();
+    project
+}
+
+#[track_caller]
+fn fails(source: &str, message: &str) {
+    let prelude = "\"a\" treasury constant a  <{ 40 THROW }>c <b b> deploy constant c\n";
+    Project::with_tests(&format!("{prelude}{source}")).run(&[]).failure().stdout_has(message);
+}
+
+#[test]
+fn a_message_that_stops_bouncing_is_shown() {
+    let project = paying("alice c GR$1 null send");
+    project.edit("c.fif", "0x18", "0x10").run_in_ci(&[]).failure().stdout_has("TON, non-bounceable");
+}
+
+#[test]
+fn an_amount_after_the_listed_calls_counts() {
+    let project = paying("{ alice bob GR$1 null send } 1000 times  alice c GR$1 null send");
+    project.edit("c.fif", "10000000", "16000000").run_in_ci(&[]).failure().stdout_has("behaviour changed");
+}
+
+#[test]
+fn messages_that_are_never_delivered_are_shown() {
+    for test in ["alice c GR$1 null post step", "alice c GR$1 null post 0 deliver"] {
+        let project = paying(test);
+        let ran = project.edit("c.fif", "10000000", "90000000").run_in_ci(&[]).failure();
+        ran.stdout_has("+ in flight: c -> bob message: value 0.09 TON");
+    }
+}
+
+#[test]
+fn a_change_that_no_line_shows_is_named_as_one() {
+    let project = paying("alice c GR$1 null send");
+    project.edit("c.fif", "}>c", "0 INT 0 INT RAWRESERVE }>c");
+    project.run_in_ci(&["--gas-tolerance", "500"]).failure().stdout_has("only the checksum shows this change");
+}
+
+#[test]
+fn more_set_up_changes_no_snapshot() {
+    let project = paying("alice c GR$1 null send");
+    project.edit("a.test.fif", "\"t\"", "alice c GR$1 null send  \"t\"").run_in_ci(&[]).success();
+}
+
+#[test]
+fn code_behind_a_library_cell_counts_as_that_code() {
+    let project = Project::with_tests(
+        "\"wallet.fif\" load-code add-library constant code\n\
+         \"t\" { code \"code\" snapshot  { \"a\" treasury code <b 3 roll 8 u, b> deploy GR$1 null send } 1 over execute 2 swap execute } test",
+    );
+    project.write("wallet.fif", "<{ ACCEPT }>c").run(&[]).success();
+    let snapshot = project.snapshot("a__t");
+    assert!(snapshot.contains("<library wallet ") && snapshot.contains("a -> wallet#2 message"), "{snapshot}");
+    project.edit("wallet.fif", "ACCEPT", "ACCEPT NOP").run(&["--gas-tolerance", "60"]).success();
+    let methods = project.run(&["gas", "--format", "json"]).success().json()["methods"].clone();
+    assert_eq!(
+        (methods[0]["contract"].as_str(), methods[0]["calls"].as_u64(), methods[0]["code_bits"].as_u64()),
+        (Some("wallet"), Some(2), Some(24))
+    );
+}
+
+#[test]
+fn what_is_left_unused_fails() {
+    fails("\"forgot\" { 0 expect }  \"t\" { } test", "the block after \"forgot\" is left on the stack");
+    fails("\"t\" { { 0 expect } } test", "a block is left");
+    fails("\"t\" { a c GR$1 null send  tx c to= true success= } test", "a pattern is left");
+    fails("\"t\" { 8 any-uint 1 8 any-uint { drop } for-all } test", "a generator is left");
+    fails("\"t\" { \"drop\" action } test", "an action is left");
+}
+
+#[test]
+fn an_expectation_about_a_cascade_that_never_ran_fails() {
+    fails("\"t\" { tx false success= expect-no-tx } test", "the last cascade has no transactions");
+    fails("\"t\" { a c GR$1 null post  tx expect-no-tx } test", "the last cascade has no transactions");
+    fails("\"t\" { a a GR$1 null send  a c GR$1 null post  0 expect-exit } test", "has not run yet");
+    fails("\"t\" { a c GR$1 null post { 0 assume } all-orders } test", "turned down all of 1 order");
+}
+
+#[test]
+fn a_program_may_end_only_at_the_end_of_its_file() {
+    for word in ["bye", "quit", "0 halt"] {
+        fails(&format!("\"t\" {{ {word} 0 expect }} test"), "the test was ended before its end");
+        fails(&format!("{word} 0 expect"), "the file was ended before its end");
+        fails(&format!("8 any-uint {{ drop {word} }} for-all"), "the search was ended before its end");
+        Project::with_tests(&format!("1 {word} // done\n/* really\n*/\n")).run(&[]).success();
+    }
+
+    let project = Project::with_tests("\"one\" { } test\n\"two\" { } test bye");
+    project.run(&[]).success();
+    project.write("script.fif", "bye").edit("a.test.fif", "\"two\"", "\"script.fif\" include \"two\"");
+    project.run(&["--prune"]).failure().stdout_has("script.fif:1");
+    assert_eq!(project.list("snapshots").len(), 2);
+}
+
+#[test]
+fn in_ci_a_run_must_check_something() {
+    Project::new().run(&[]).success();
+    Project::new().run_in_ci(&[]).failure().stdout_has("error: no tests found");
+
+    let project = Project::with_tests("\"one\" { } test  \"later\" { } skip-test");
+    project.run(&[]).success();
+    project.run(&["tets"]).success();
+    project.run_in_ci(&["tets"]).failure().stdout_has("error: no tests match");
+    project.run_in_ci(&["tets", "--shard", "2/2"]).failure();
+    project.run_in_ci(&["later"]).failure().stdout_has("no test ran");
+    project.run_in_ci(&["gas", "tets"]).failure();
+    for passing in [&["--shard", "3/3"][..], &["--list", "tets"], &["--test", "meant for another target"]] {
+        project.run_in_ci(passing).success();
+    }
+
+    project.write("b.test.fif", "oops \"one more\" { 0 expect } test");
+    project.run(&["one"]).success().stdout_has("note: b.test.fif fails at its top level");
+    project.run_in_ci(&["one"]).failure().stdout_has("error: b.test.fif fails at its top level");
+    for passing in [&["a.test.fif"][..], &["--skip", "b.test.fif"], &["--shard", "1/3"]] {
+        project.run_in_ci(passing).success();
+    }
+}
+
+#[test]
+fn a_gas_gate_follows_renamed_files_and_must_compare_something() {
+    let project = Project::with_tests("\"one\" { <{ NOP }>c run } test");
+    project.write("b.test.fif", "\"two\" { <{ }>c run } test").run(&[]).success();
+    project.commit();
+    let gate = ["gas", "--against", "HEAD", "--fail-above", "0"];
+    for name in ["a.test.fif", "b.test.fif"] {
+        std::fs::remove_file(project.path(name)).unwrap();
+    }
+    project.write("sub/z.test.fif", "\"one\" { <{ NOP NOP }>c run } test");
+    project.run(&gate).failure().stdout_has("sub/z.test.fif::one run code 23 41");
+
+    project.edit("sub/z.test.fif", "one", "new").run(&gate).success().stderr_has("no gas was compared");
+    project.run_in_ci(&gate).failure().stderr_has("no gas was compared");
+}
+
+#[cfg(unix)]
+#[test]
+fn pruning_deletes_nothing_live_through_links() {
+    use std::os::unix::fs::symlink;
+
+    let project = Project::with_tests("\"x\" { 1 } test \"gone\" { } test");
+    project.write("sub/b.test.fif", "\"y\" { 1 } test").write("snapshots/.keep", "");
+    symlink("../snapshots", project.path("sub/snapshots")).unwrap();
+    project.run(&[]).success().stdout_lacks("obsolete");
+    project.edit("a.test.fif", "\"gone\" { } test", "").run(&["--prune"]).success();
+    let live = [".keep", "a__x.snap", "b__y.snap"];
+    assert_eq!(project.list("snapshots"), live);
+
+    Ran::of(project.command(&["--prune"]).current_dir(project.path("sub")), "").success();
+    project.write("sub/b.test.fif", "typo").run(&["--prune"]).failure();
+    std::fs::remove_file(project.path("a.test.fif")).unwrap();
+    symlink("unmounted", project.path("a.test.fif")).unwrap();
+    project.run(&["--prune"]).failure();
+    assert_eq!(project.list("snapshots"), live);
+}
+
+#[test]
+fn a_snapshot_that_is_out_of_date_is_never_accepted() {
+    let changed = || {
+        let project = Project::with_tests("\"t\" { 1 } test");
+        project.run(&[]).success();
+        project.edit("a.test.fif", "1", "2").run(&[]).failure();
+        project
+    };
+    let project = changed();
+    project.edit("a.test.fif", "2", "2 0 expect").run(&[]).failure();
+    assert_eq!(project.list("snapshots"), ["a__t.snap"]);
+
+    for (edit, command) in [("2 0 expect", "accept"), ("3", "accept"), ("3", "review")] {
+        let project = changed();
+        Ran::of(&mut project.edit("a.test.fif", "2", edit).command(&[command]), "a")
+            .failure()
+            .stderr_has("out of date");
+        assert_eq!(project.snapshot("a__t"), "final stack: 1\n");
+    }
+}
+
+#[test]
+fn the_rerun_command_repeats_the_failure() {
+    let project = Project::with_tests(
+        "\"skipped\" { 0 expect } skip-test  \"plain\" { } test\n\
+         \"rare\" { 0 9999 any-between { 3777 <> expect } for-all } test",
+    );
+    project.run(&["--ignored"]).failure().stdout_has("rerun: cargo fift-test --exact a.test.fif::skipped --ignored\n");
+    let ran = project.run_in_ci(&["rare", "--fuzz-runs", "200000", "--fuzz-seed", "5", "--gas-tolerance", "1.5"]);
+    ran.failure().stdout_has("--exact a.test.fif::rare --fuzz-runs 200000 --fuzz-seed 5 --gas-tolerance 1.5\n");
+    project.run_in_ci(&["plain"]).failure().stdout_has("CI=true cargo fift-test --exact a.test.fif::plain\n");
+}
+
+#[test]
+fn cargo_insta_is_told_which_snapshots_are_in_use() {
+    let project = Project::with_tests("\"kept\" { 1 } test  \"skipped\" { } test  \"gone\" { } test");
+    project.run(&[]).success();
+    project.write("a.test.fif", "\"kept\" { 2 } test  \"skipped\" { } skip-test");
+    let mut command = project.command(&[]);
+    command.env("INSTA_SNAPSHOT_REFERENCES_FILE", project.path("references"));
+    Ran::of(command.env("INSTA_CARGO_INSTA", "1").env("INSTA_FORCE_PASS", "1"), "").success();
+    let references = project.read("references");
+    let names: Vec<&str> = references.lines().filter_map(|path| path.rsplit(['/', '\\']).next()).collect();
+    assert_eq!(names, ["a__kept.snap", "a__kept.snap.new", "a__skipped.snap"]);
+
+    Ran::of(project.command(&[]).env("INSTA_UPDATE", "always"), "").success().stdout_has("1 snapshot updated");
+}
