@@ -29,6 +29,7 @@ mod words;
 
 pub use block::Block;
 pub use error::{Error, ErrorKind, Result};
+pub use interpreter::LET;
 pub use interpreter::{Checkpoint, Interpreter};
 pub use limits::Limits;
 pub use source::{Location, Position};

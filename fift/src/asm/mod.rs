@@ -98,7 +98,11 @@ pub(crate) fn explain_unknown(fift: &Interpreter, name: &str) -> Option<String> 
     let state = fift.peek_tracked::<State>()?;
     let words = state.words.as_ref()?;
     let is_declaration = link::DECLARATIONS.iter().any(|word| word.name == name);
-    if is_declaration && state.programs.is_empty() {
+    if is_declaration && state.programs.is_empty() && fift.is_compiling() {
+        let advice = "it defines a word only when the block runs, so a `PROGRAM{` belongs at the top level: \
+                      assemble it there, and name its code with `constant`";
+        Some(advice.to_owned())
+    } else if is_declaration && state.programs.is_empty() {
         Some("it works only between `PROGRAM{` and `}END>c`, which `func -P` adds to its output".to_owned())
     } else if !fift.namespaces.context.is(words) {
         let advice = "the assembler's words are visible inside `<{ … }>` and `PROGRAM{`; within `{ }`, write `Asm` before the `{`";

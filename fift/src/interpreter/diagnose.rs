@@ -118,7 +118,7 @@ impl Interpreter {
         if name.contains(char::REPLACEMENT_CHARACTER) {
             return Some("the file is not in UTF-8; save it as UTF-8".to_owned());
         }
-        if let Some(advice) = crate::asm::explain_unknown(self, name) {
+        if let Some(advice) = self.explain_late_definition(name).or_else(|| crate::asm::explain_unknown(self, name)) {
             return Some(advice);
         }
         if self.is_users(self.token)

@@ -86,7 +86,8 @@ impl Interpreter {
         let rest = self.rest_of_line();
         let text = &rest[..rest.iter().position(|&byte| is_blank(byte)).unwrap_or(rest.len())];
         let length = text.len();
-        if let Some(entry) = self.find(text, false) {
+        let in_block = if self.block_names.is_empty() || self.mode <= 0 { None } else { self.find_in_block(text) };
+        if let Some(entry) = in_block.or_else(|| self.find(text, false)) {
             self.input.advance(length);
             self.skip_blanks();
             Token::Word(entry)

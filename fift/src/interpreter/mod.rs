@@ -7,6 +7,7 @@ mod execute;
 mod include;
 mod input;
 mod interpret;
+mod locals;
 mod program;
 mod recover;
 mod run;
@@ -26,6 +27,8 @@ use input::Input;
 pub use input::Lines;
 use interpret::ExitPoint;
 pub(crate) use interpret::Token;
+use locals::BlockNames;
+pub use locals::LET;
 pub(crate) use run::Frame;
 pub(crate) use stack::mismatch;
 
@@ -55,6 +58,7 @@ pub struct Interpreter {
     /// How many `{` are open; negated between `[` and `]`.
     pub(crate) mode: i32,
     pub(crate) outermost_brace: Position,
+    pub(crate) block_names: BlockNames,
     /// Errors inside blocks, each with its block's `{`; `None` while such errors stop the script.
     deferred: Option<Vec<(Position, crate::Error)>>,
     /// The word that the text interpreter is at.
@@ -112,6 +116,7 @@ impl Interpreter {
             deadline: None,
             mode: 0,
             outermost_brace: Position::default(),
+            block_names: BlockNames::default(),
             deferred: None,
             token: Position::default(),
             input: Input::default(),

@@ -70,7 +70,11 @@ pub(crate) static PREAMBLE: &[Word] = &[
 pub(crate) fn open_block(f: &mut Interpreter) -> Result<()> {
     match f.mode {
         ..0 => return Err("`{` is not allowed between `[` and `]`".into()),
-        0 => f.outermost_brace = f.token,
+        0 => {
+            f.outermost_brace = f.token;
+            // An error may have left a block unfinished.
+            f.block_names.leave_to(0);
+        }
         _ => {}
     }
     f.mode += 1;
@@ -86,6 +90,7 @@ pub(crate) fn close_block(f: &mut Interpreter) -> Result<()> {
     }
     let block = f.pop_block()?;
     f.mode -= 1;
+    f.block_names.leave_to(f.mode);
     f.give(block)
 }
 

@@ -2,12 +2,12 @@
 
 use fift_vm::Value;
 
-use super::parsing::named_argument;
+use super::parsing::{apply_to_text, named_argument};
 use crate::block::Op;
 use crate::value::{self, Hmap};
 use crate::word::Syntax;
 use crate::wordlist::{Entry, split_key};
-use crate::{Block, Interpreter, Result, Variable, Word, library, reference};
+use crate::{Block, Error, Interpreter, Result, Variable, Word, library, reference};
 
 /// Flags of `(create)`.
 pub(crate) const ACTIVE: usize = 1;
@@ -76,12 +76,12 @@ pub(crate) static PREAMBLE: &[Word] = &[
     }),
     Word::new("=:", "x --", "As `constant`, but takes its name at once, so that it works inside `{ }`.", |f| {
         static ASSIGN: Word = Word::new("=:", "x --", "", |f| f.pop_text().and_then(|name| assign(f, name, 1)));
-        named_argument(f, &ASSIGN)
+        assignment(f, &ASSIGN)
     })
     .active(),
     Word::new("2=:", "x y --", "As `=:`, for two values.", |f| {
         static ASSIGN: Word = Word::new("2=:", "x y --", "", |f| f.pop_text().and_then(|name| assign(f, name, 2)));
-        named_argument(f, &ASSIGN)
+        assignment(f, &ASSIGN)
     })
     .active(),
     Word::new("recursive", "-- p", "`recursive name { ... } swap !` defines a word that can call itself.", |f| {
@@ -180,14 +180,25 @@ pub(crate) fn give_entry(f: &mut Interpreter, entry: Option<Entry>) -> Result<()
 
 fn colon(f: &mut Interpreter, flags: usize) -> Result<()> {
     let name = f.scan_word();
+    f.note_late_definition(&name);
     f.push_string(name);
     f.push(flags);
     f.yield_call(2, Block::from(&CREATE));
     Ok(())
 }
 
+fn assignment(f: &mut Interpreter, assign: &'static Word) -> Result<()> {
+    let name = f.scan_word();
+    f.note_late_definition(&name);
+    apply_to_text(f, name, assign)
+}
+
 fn constants(f: &mut Interpreter, count: usize) -> Result<()> {
     let name = f.scan_word();
+    if name.is_empty() {
+        let advice = format!("the name is read from the source when this word runs; {}", f.how_to_name("NAME"));
+        return Err(Error::new("expected a name for the new word").help(advice));
+    }
     assign(f, name, count)
 }
 

@@ -1,5 +1,7 @@
 //! The test words, and what they leave in a snapshot.
 
+mod locals;
+
 use crate::project::Project;
 
 /// The snapshot of a file that is one test, and passes.
