@@ -26,6 +26,7 @@ pub(crate) struct History {
     /// What each treasury paid for a message.
     payments: Vec<(Address, u128)>,
     total_fees: u128,
+    total_gas: u64,
     first_failure: Option<usize>,
     first_rejection: Option<usize>,
 }
@@ -34,6 +35,9 @@ impl History {
     pub fn add(&mut self, delivery: Rc<Delivery>) {
         let place = self.deliveries.len();
         self.total_fees = self.total_fees.saturating_add(delivery.fees());
+        if delivery.result.is_ok() {
+            self.total_gas = self.total_gas.saturating_add(delivery.gas_used());
+        }
         if !delivery.is_success() {
             self.first_failure.get_or_insert(place);
         }
@@ -72,6 +76,11 @@ impl Cascade {
     /// The nanotons burnt, with the forwarding that treasuries paid.
     pub fn total_fees(&self) -> u128 {
         self.history.total_fees
+    }
+
+    /// The gas that its transactions used.
+    pub fn total_gas(&self) -> u64 {
+        self.history.total_gas
     }
 
     /// The nanotons that an account gained; negative for a loss.
@@ -144,6 +153,7 @@ impl Cascade {
         };
         let mut notes = vec![format!("the nearest is {}", labels.delivery(nearest))];
         notes.extend(pattern.differences(nearest, labels));
+        notes.extend(labels.notes(nearest));
         Err(Mismatch { message, notes })
     }
 
@@ -157,10 +167,10 @@ impl Cascade {
     pub(crate) fn expect_success(&self, labels: &dyn Labels) -> Result<(), Mismatch> {
         self.expect_begun()?;
         let Some(place) = self.history.first_failure else { return Ok(()) };
-        Err(Mismatch {
-            message: "a transaction failed".to_owned(),
-            notes: vec![labels.delivery(&self.deliveries()[place])],
-        })
+        let failed = &self.deliveries()[place];
+        let mut notes = vec![labels.delivery(failed)];
+        notes.extend(labels.notes(failed));
+        Err(Mismatch { message: "a transaction failed".to_owned(), notes })
     }
 
     /// What is said of all transactions would hold of none, and check nothing.
@@ -201,7 +211,11 @@ const NO_TRANSACTIONS: &str = "the last cascade has no transactions";
 impl fmt::Display for Cascade {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (delivery, depth) in self.tree(0) {
-            writeln!(f, "{}{}", "  ".repeat(depth.min(MAX_SHOWN_DEPTH)), self.names.delivery(delivery))?;
+            let margin = "  ".repeat(depth.min(MAX_SHOWN_DEPTH));
+            writeln!(f, "{margin}{}", self.names.delivery(delivery))?;
+            for note in self.names.notes(delivery) {
+                writeln!(f, "{margin}  note: {note}")?;
+            }
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use fift_vm::transaction::{Account, Block, Config};
-use fift_vm::{Address, Cell, Engine, Hash};
+use fift_vm::{Address, Cell, Engine, Hash, Tuple};
 use rpds::{RedBlackTreeMap, RedBlackTreeSet};
 
 use crate::Cascade;
@@ -67,6 +67,7 @@ impl Chain {
         let mut block = Block::default();
         block.now = START_TIME;
         block.lt = Block::LT_STEP;
+        block.invent_previous_blocks(Block::DEFAULT_LAST_BLOCK);
         Self {
             config: Rc::new(config),
             latest_lt: block.lt,
@@ -95,6 +96,36 @@ impl Chain {
         self.config = Rc::new(config);
     }
 
+    /// The nanotons that so much gas costs in the [current workchain](Chain::set_workchain).
+    pub fn gas_fee(&self, gas: u64) -> u128 {
+        self.config.gas_fee(self.is_masterchain(), gas)
+    }
+
+    /// The nanotons that forwarding a message costs there, by the distinct cells below its first and their bits.
+    pub fn forward_fee(&self, cells: u32, bits: u32) -> u128 {
+        self.config.forward_fee(self.is_masterchain(), cells, bits)
+    }
+
+    /// The nanotons that storing so much costs there, from now on.
+    pub fn storage_fee(&self, cells: u32, bits: u32, seconds: u32) -> u128 {
+        self.config.storage_fee(self.is_masterchain(), cells, bits, self.now()..self.now().saturating_add(seconds))
+    }
+
+    fn is_masterchain(&self) -> bool {
+        Address { workchain: self.workchain, ..Address::default() }.is_masterchain()
+    }
+
+    /// Makes up the previous blocks of a masterchain whose last block has this number. They stay until they are set
+    /// again.
+    pub fn set_last_block(&mut self, number: u32) {
+        self.block.invent_previous_blocks(number);
+    }
+
+    /// Sets what `PREVBLOCKSINFOTUPLE` gives.
+    pub fn set_previous_blocks(&mut self, blocks: Option<Tuple>) {
+        self.block.previous_blocks = blocks;
+    }
+
     /// The Unix time, which moves only when it is told to.
     pub fn now(&self) -> u32 {
         self.block.now
@@ -108,6 +139,13 @@ impl Chain {
     /// Moves the time on, at most to the last second that 32 bits hold. Storage fees follow.
     pub fn advance(&mut self, seconds: u32) {
         self.block.now = self.block.now.saturating_add(seconds);
+    }
+
+    /// Sets the logical time of the block, until the next cascade begins: use it between [`Chain::post`] and
+    /// [`Chain::step`].
+    pub fn set_lt(&mut self, lt: u64) {
+        self.block.lt = lt;
+        self.latest_lt = self.latest_lt.max(lt);
     }
 
     /// Sets the random seed of every block, which starts as zeros.

@@ -2,9 +2,11 @@
 
 use std::cmp::Ordering;
 
-use fift_vm::{Address, Slice};
+use fift_vm::internal::ton;
+use fift_vm::transaction::{StateInit, Status};
+use fift_vm::{Address, Cell, Slice};
 
-use crate::labels::{Labels, ton};
+use crate::labels::{Labels, status_name};
 use crate::pattern::Condition;
 use crate::{Delivery, Sender};
 
@@ -36,6 +38,20 @@ pub(crate) const DEPLOY: Field = field("deploy", |it| Some(Fact::Flag(it.deploye
 pub(crate) const BOUNCED: Field = field("bounced", |it| Some(Fact::Flag(it.is_bounced())));
 pub(crate) const BOUNCES: Field = field("bounces", |it| Some(Fact::Flag(it.bounces())));
 pub(crate) const EXTERNAL: Field = field("external", |it| Some(Fact::Flag(it.sender == Sender::External)));
+pub(crate) const BOUNCEABLE: Field = field("bounceable", |it| Some(Fact::Flag(it.header()?.bounce)));
+pub(crate) const INIT: Field =
+    field("init", |it| Some(Fact::Cell(it.message()?.init.as_ref().and_then(|init| init.to_cell().ok()))));
+pub(crate) const INIT_CODE: Field = field("init code", |it| Some(Fact::Cell(state(it)?.code)));
+pub(crate) const INIT_DATA: Field = field("init data", |it| Some(Fact::Cell(state(it)?.data)));
+pub(crate) const OLD_STATUS: Field = field("old status", |it| Some(Fact::Status(it.account_before().status())));
+pub(crate) const END_STATUS: Field = field("end status", |it| Some(Fact::Status(it.account_after().status())));
+pub(crate) const SKIPPED: Field = field("skipped actions", |it| Some(Fact::Number(it.skipped_actions() as i128)));
+pub(crate) const SENT: Field =
+    field("messages sent", |it| Some(Fact::Number(it.transaction().ok()?.messages.len() as i128)));
+
+fn state(delivery: &Delivery) -> Option<StateInit> {
+    delivery.message()?.state().ok()?
+}
 
 fn sender(delivery: &Delivery) -> Option<Fact> {
     match delivery.sender {
@@ -50,6 +66,8 @@ pub(crate) enum Fact {
     Account(Address),
     Op(u32),
     Body(Slice),
+    Cell(Option<Cell>),
+    Status(Status),
     Coins(u128),
     Number(i128),
     Flag(bool),
@@ -69,6 +87,9 @@ impl Fact {
             Self::Account(address) => labels.account(address),
             Self::Op(op) => labels.op(*op),
             Self::Body(body) => labels.body(body),
+            Self::Cell(Some(cell)) => format!("{:?}", fift_vm::Value::from(cell.clone())),
+            Self::Cell(None) => "none".to_owned(),
+            Self::Status(status) => status_name(*status).to_owned(),
             Self::Coins(coins) => ton(*coins),
             Self::Number(number) => number.to_string(),
             Self::Flag(flag) => flag.to_string(),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use fift_vm::transaction::{Account, Header, Message, Rejection, SkipReason, Status, Transaction};
+use fift_vm::transaction::{Account, Header, Message, Rejection, Setback, SkipReason, Status, Transaction};
 use fift_vm::{Address, Cell, Slice};
 
 use crate::OP_BITS;
@@ -31,6 +31,9 @@ pub struct Delivery {
     pub(crate) envelope: Option<Rc<Envelope>>,
     pub(crate) before: Account,
     pub(crate) result: Result<Transaction, Rejection>,
+    /// What led to a rejection. A transaction keeps its own.
+    pub(crate) rejection_setbacks: Vec<Setback>,
+    pub(crate) debug_output: String,
     /// The part of the forwarding fees that travels with the messages sent.
     pub(crate) forward_fees: u128,
     pub(crate) emitted: Vec<Slice>,
@@ -66,6 +69,27 @@ impl Delivery {
     /// The first 32 bits of the body.
     pub fn op(&self) -> Option<u32> {
         self.body()?.peek_uint(OP_BITS).ok().map(|op| op as u32)
+    }
+
+    /// The nanotons that the inbound message carries.
+    pub fn value(&self) -> u128 {
+        self.header().map_or(0, |header| header.value.coins)
+    }
+
+    /// Why it did less than was asked, or was rejected. Empty if all went well, or the code alone is the cause.
+    pub fn setbacks(&self) -> &[Setback] {
+        self.result.as_ref().map_or(&self.rejection_setbacks, |transaction| &transaction.setbacks)
+    }
+
+    /// How many sends were skipped under mode +2.
+    pub fn skipped_actions(&self) -> usize {
+        let action = self.result.as_ref().ok().and_then(|transaction| transaction.phases.action.as_ref());
+        action.map_or(0, |action| action.skipped)
+    }
+
+    /// What the code's debug instructions wrote.
+    pub fn debug_output(&self) -> &str {
+        &self.debug_output
     }
 
     /// The transaction, or why an external message left none.

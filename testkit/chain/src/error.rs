@@ -1,6 +1,6 @@
 //! Why the chain could not do what was asked.
 
-use fift_vm::transaction::{self, Rejection, Status};
+use fift_vm::transaction::{self, Rejection, Setback, Status};
 use fift_vm::{Address, CellError, Exception};
 
 /// The result of an operation on a chain.
@@ -23,13 +23,15 @@ pub enum Error {
         cause: transaction::Error,
     },
     /// An external message was not accepted. [`Chain::cascade`](crate::Chain::cascade) has the details.
-    #[error("{account} rejected the external message: {rejection}")]
+    #[error("{account} rejected the external message: {rejection}{}", appended(setbacks))]
     #[non_exhaustive]
     Rejected {
         /// The receiver.
         account: Address,
         /// Why.
         rejection: Rejection,
+        /// What led to it, with the amounts.
+        setbacks: Vec<Setback>,
     },
     /// A treasury has less than its message costs.
     #[error("the treasury {treasury} has {balance} nanotons, and the message costs {cost} with its fee")]
@@ -73,13 +75,15 @@ pub enum Error {
         status: Status,
     },
     /// A get-method ended with an exit code other than 0 and 1.
-    #[error("the get-method {method} failed with exit code {exit_code}")]
+    #[error("the get-method {method} failed with exit code {exit_code}{}", appended(setbacks))]
     #[non_exhaustive]
     GetMethod {
         /// Its name or number.
         method: String,
         /// How it ended.
         exit_code: i32,
+        /// The causes that lie outside the code.
+        setbacks: Vec<Setback>,
     },
     /// A get-method's result is missing, or of another type.
     #[error("result {index} of the get-method is not {expected}: found {found}")]
@@ -92,6 +96,10 @@ pub enum Error {
         /// What is there.
         found: String,
     },
+}
+
+fn appended(setbacks: &[Setback]) -> String {
+    setbacks.iter().map(|setback| format!("; {setback}")).collect()
 }
 
 impl From<Exception> for Error {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use fift_vm::transaction::Account;
+use fift_vm::transaction::{Account, Setback};
 use fift_vm::{Address, Cell, Code, Int, Run, Value, method_id};
 
 use crate::accounts::DEPLOYED_BALANCE;
@@ -10,6 +10,9 @@ use crate::machine::Machine;
 use crate::{Chain, Error, Result};
 
 const GET_METHOD_GAS: u64 = 100_000_000;
+
+/// The gas that lite servers allow a get-method. One that needs more works here, and fails for a contract's users.
+pub const LITE_SERVER_GAS: u64 = 300_000;
 
 /// A get-method: a `&str` for its name, or an `i32` for its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +48,10 @@ impl fmt::Display for Method<'_> {
 pub struct Reply {
     /// The results.
     pub stack: Vec<Value>,
-    /// The gas that it used.
+    /// The gas that it used. Compare it with [`LITE_SERVER_GAS`].
     pub gas_used: u64,
+    /// What its debug instructions wrote.
+    pub debug_output: String,
 }
 
 impl Reply {
@@ -91,11 +96,13 @@ impl Chain {
         run.stack.extend(arguments);
         run.stack.push(method.id.into());
         run.gas_limit = GET_METHOD_GAS;
+        run.debug = true;
         let outcome = self.engine.clone().run(run);
         if !outcome.is_success() {
-            return Err(Error::GetMethod { method: method.to_string(), exit_code: outcome.exit_code });
+            let setbacks = outcome.missing_parameter.map(Setback::MissingParameter).into_iter().collect();
+            return Err(Error::GetMethod { method: method.to_string(), exit_code: outcome.exit_code, setbacks });
         }
-        Ok(Reply { stack: outcome.stack, gas_used: outcome.gas_used })
+        Ok(Reply { stack: outcome.stack, gas_used: outcome.gas_used, debug_output: outcome.debug_output })
     }
 
     /// A run of an account's code on its data, with an empty stack.

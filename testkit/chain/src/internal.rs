@@ -6,13 +6,14 @@
 use std::rc::Rc;
 
 use fift_vm::internal::expose;
+pub use fift_vm::internal::ton;
 use fift_vm::transaction::{Account, Block, Header, Input};
 use fift_vm::{Address, Cell, Code, Run};
 
 pub use crate::accounts::{DEPLOYED_BALANCE, is_treasury_code};
 pub use crate::cascade::Mismatch;
 pub use crate::flight::Envelope;
-pub use crate::labels::{Labels, short_address, ton};
+pub use crate::labels::{Labels, short_address, status_name};
 pub use crate::machine::{Machine, PastRun};
 pub use crate::pattern::Condition;
 pub use crate::source::Source;

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use fift_vm::internal::ton;
+use fift_vm::transaction::{Setback, Status};
 use fift_vm::{Address, Slice};
 use rpds::RedBlackTreeMap;
 
-use crate::{Delivery, Sender, TON};
+use crate::{Delivery, Sender};
 
 /// Words for the things that a chain knows only as bits.
 pub trait Labels {
@@ -20,12 +22,31 @@ pub trait Labels {
 
     /// A transaction, on one line.
     fn delivery(&self, delivery: &Delivery) -> String;
+
+    /// A sentence for each of a transaction's setbacks.
+    fn notes(&self, delivery: &Delivery) -> Vec<String> {
+        let by_name = |address: &Address| self.account(address);
+        let in_full = |address: &Address| match self.account(address) {
+            name if name == short_address(address) => address.to_string(),
+            name => format!("{name} ({address})"),
+        };
+        let describe = |setback: &Setback| match setback {
+            // Here the addresses themselves are the mistake.
+            Setback::WrongStateInit { .. } | Setback::StateInitIgnored { .. } => setback.describe(&in_full),
+            _ => setback.describe(&by_name),
+        };
+        delivery.setbacks().iter().map(describe).collect()
+    }
 }
 
-/// An amount in nanotons as `0.05 TON`.
-pub fn ton(nanotons: u128) -> String {
-    let exact = format!("{}.{:09}", nanotons / TON, nanotons % TON);
-    format!("{} TON", exact.trim_end_matches('0').trim_end_matches('.'))
+/// What tests and snapshots call the stage of an account's life.
+pub fn status_name(status: Status) -> &'static str {
+    match status {
+        Status::Active => "active",
+        Status::Uninit => "uninit",
+        Status::Frozen => "frozen",
+        _ => "absent",
+    }
 }
 
 /// The two ends of an address.

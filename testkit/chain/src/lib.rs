@@ -45,11 +45,15 @@
 //! | Move time | [`Chain::advance`], [`Chain::set_now`] |
 //! | Save and restore | `clone` the chain, which takes constant time |
 //! | Inspect and match what happened | [`Cascade`], [`Delivery`], [`tx`] |
+//! | Learn why a transaction did less than was asked | [`Delivery::setbacks`], or print the cascade |
+//! | Compute fees, change a price or a limit | [`Chain::gas_fee`], [`Config::with_value`](vm::transaction::Config::with_value) |
+//! | Build what a wallet is told to send | [`outgoing`], [`ActionList`], [`store_snake`] |
 //!
 //! A chain is deterministic, and stays on the thread that made it.
 
 mod accounts;
 mod cascade;
+mod cells;
 mod chain;
 mod comparison;
 mod delivery;
@@ -66,6 +70,7 @@ mod sending;
 mod source;
 
 pub use cascade::Cascade;
+pub use cells::{ActionList, address_near, load_snake, outgoing, store_snake, with_fixed_prefix};
 pub use chain::Chain;
 pub use delivery::{Delivery, Sender};
 pub use error::{Error, Result};
@@ -73,7 +78,7 @@ pub use error::{Error, Result};
 pub use fift_vm as vm;
 pub use fift_vm::Address;
 pub use fift_vm::transaction::Message;
-pub use getter::{Method, Reply};
+pub use getter::{LITE_SERVER_GAS, Method, Reply};
 pub use pattern::{Pattern, tx};
 
 /// The nanotons in one TON.

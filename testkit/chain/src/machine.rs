@@ -25,6 +25,8 @@ pub struct PastRun {
     pub fault: Option<Fault>,
     /// The last library that it did not find.
     pub missing_library: Option<Hash>,
+    /// The last parameter of the configuration that it did not find.
+    pub missing_parameter: Option<i32>,
     /// The gas limit at its end.
     pub gas_limit: u64,
     /// Whether no gas credit was left open.

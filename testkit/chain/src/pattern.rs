@@ -3,7 +3,8 @@
 use std::fmt;
 use std::rc::Rc;
 
-use fift_vm::{Address, Slice};
+use fift_vm::transaction::Status;
+use fift_vm::{Address, Cell, Slice};
 
 use crate::Delivery;
 use crate::comparison::Relation::{self, AtLeast, AtMost, Equal};
@@ -85,6 +86,11 @@ impl Pattern {
         self.comparing(comparison::ACTION, Equal, Fact::Number(code.into()))
     }
 
+    /// It used just this much gas.
+    pub fn gas(self, gas: u64) -> Self {
+        self.comparing(comparison::GAS, Equal, Fact::Number(gas.into()))
+    }
+
     /// It used at most this much gas.
     pub fn gas_at_most(self, gas: u64) -> Self {
         self.comparing(comparison::GAS, AtMost, Fact::Number(gas.into()))
@@ -118,6 +124,46 @@ impl Pattern {
     /// Whether its message is external.
     pub fn external(self, holds: bool) -> Self {
         self.comparing(comparison::EXTERNAL, Equal, Fact::Flag(holds))
+    }
+
+    /// Whether its message asks to come back if it fails.
+    pub fn bounceable(self, holds: bool) -> Self {
+        self.comparing(comparison::BOUNCEABLE, Equal, Fact::Flag(holds))
+    }
+
+    /// Its message brings this StateInit, or none.
+    pub fn init(self, init: Option<Cell>) -> Self {
+        self.comparing(comparison::INIT, Equal, Fact::Cell(init))
+    }
+
+    /// Its message brings a StateInit with this code.
+    pub fn init_code(self, code: Cell) -> Self {
+        self.comparing(comparison::INIT_CODE, Equal, Fact::Cell(Some(code)))
+    }
+
+    /// Its message brings a StateInit with this data.
+    pub fn init_data(self, data: Cell) -> Self {
+        self.comparing(comparison::INIT_DATA, Equal, Fact::Cell(Some(data)))
+    }
+
+    /// It found its account with this status.
+    pub fn old_status(self, status: Status) -> Self {
+        self.comparing(comparison::OLD_STATUS, Equal, Fact::Status(status))
+    }
+
+    /// It left its account with this status.
+    pub fn end_status(self, status: Status) -> Self {
+        self.comparing(comparison::END_STATUS, Equal, Fact::Status(status))
+    }
+
+    /// It skipped this many sends under mode +2.
+    pub fn skipped_actions(self, count: u32) -> Self {
+        self.comparing(comparison::SKIPPED, Equal, Fact::Number(count.into()))
+    }
+
+    /// It sent this many messages, of which a bounce is one.
+    pub fn messages_sent(self, count: u32) -> Self {
+        self.comparing(comparison::SENT, Equal, Fact::Number(count.into()))
     }
 
     /// Whether the transaction meets every condition.

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fift_vm::internal::MessageInternals;
-use fift_vm::transaction::{self, Account, Block, Input, Message, MessageKind};
+use fift_vm::transaction::{self, Account, Block, Input, Message, MessageKind, NoTransaction};
 use fift_vm::{Address, Cell};
 
 use crate::flight::Envelope;
@@ -88,7 +88,9 @@ impl Chain {
         let delivery = self.deliver_on(&mut self.engine.clone(), choice)?;
         match delivery.result {
             Ok(_) => Ok(delivery),
-            Err(rejection) => Err(Error::Rejected { account: delivery.receiver, rejection }),
+            Err(rejection) => {
+                Err(Error::Rejected { account: delivery.receiver, rejection, setbacks: delivery.setbacks().to_vec() })
+            }
         }
     }
 
@@ -185,18 +187,33 @@ impl Chain {
             (None, _) => Input::Tick,
         };
         let mut past_run = None;
-        let executed = transaction::execute(&self.config, &self.block, &before, input, &mut |run| {
-            let outcome = machine.run(self.run_of(receiver, run));
+        let mut debug_output = String::new();
+        let executed = transaction::submit(&self.config, &self.block, &before, input, &mut |mut run| {
+            run.debug = true;
+            let mut outcome = machine.run(self.run_of(receiver, run));
+            debug_output = std::mem::take(&mut outcome.debug_output);
             past_run = machine.take_past_run();
             outcome
         });
-        let result = match executed {
-            Ok(transaction) => Ok(transaction),
-            Err(transaction::Error::Rejected(rejection)) => Err(rejection),
-            Err(cause) => return Err(Error::NoTransaction { account: receiver, cause }),
+        let (result, rejection_setbacks) = match executed {
+            Ok(transaction) => (Ok(transaction), Vec::new()),
+            Err(NoTransaction { error: transaction::Error::Rejected(rejection), setbacks, .. }) => {
+                (Err(rejection), setbacks)
+            }
+            Err(NoTransaction { error: cause, .. }) => return Err(Error::NoTransaction { account: receiver, cause }),
         };
-        let mut delivery =
-            Delivery { sender, receiver, envelope, before, result, forward_fees: 0, emitted: Vec::new(), past_run };
+        let mut delivery = Delivery {
+            sender,
+            receiver,
+            envelope,
+            before,
+            result,
+            rejection_setbacks,
+            debug_output,
+            forward_fees: 0,
+            emitted: Vec::new(),
+            past_run,
+        };
         self.apply(&mut delivery)?;
         let delivery = Rc::new(delivery);
         Rc::make_mut(&mut self.history).add(Rc::clone(&delivery));

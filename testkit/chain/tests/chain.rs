@@ -104,3 +104,24 @@ fn messages_of_different_senders_arrive_in_any_order() -> Outcome {
     assert_eq!(values.collect::<Vec<_>>(), [3, 1, 2]);
     Ok(())
 }
+
+#[test]
+fn a_skipped_send_and_a_rejection_say_why() -> Outcome {
+    let mut chain = Chain::new();
+    let alice = chain.treasury("alice");
+    // `DROP PLDREF c5 POP`: the body's reference becomes the actions.
+    let puppet = chain.deploy(code(&[0x30, 0xd7, 0x4c, 0xed, 0x55]), Cell::default())?;
+    let payout = fift_chain::outgoing(alice, 1000 * TON, Cell::default()).pack()?;
+    let order = Builder::new().store_ref(fift_chain::ActionList::default().send(payout, 2)?.0)?.build()?;
+
+    let cascade = chain.send(Message::internal(alice, puppet, TON, order))?;
+    let delivery = cascade.assert_tx(&tx().to(puppet).skipped_actions(1).end_status(Status::Active));
+    assert_eq!(delivery.fees(), chain.gas_fee(cascade.total_gas()));
+    assert!(cascade.to_string().contains("note: action 1 of 1, a send in mode 2 to alice, was skipped"), "{cascade}");
+
+    let mut long = Builder::new();
+    fift_chain::store_snake(&mut long, &[7; 65_000])?;
+    let refusal = chain.send(Message::external(puppet, long.build()?)).unwrap_err().to_string();
+    assert!(refusal.ends_with("where the limit is 65535 (max_ext_msg_size)"), "{refusal}");
+    Ok(())
+}

@@ -1,5 +1,7 @@
 //! The words of the chain.
 
+mod phases;
+
 use crate::project::{Project, Ran};
 
 /// Two treasuries, and a puppet that runs the first reference of a message's body as its code.

@@ -35,6 +35,19 @@ fn a_get_method_is_called_by_name() {
 }
 
 #[test]
+fn a_full_trace_shows_whole_values() {
+    let project = with_code("Asm", "<{ NEWC ENDC 12345 INT PAIR NOP DROP }>c");
+    tvm(&project, &["run", "code.fif", "--trace"], "").success().stdout_lacks("12345 ]");
+    tvm(&project, &["run", "code.fif", "--trace-full"], "").success().stdout_has("} 12345 ]");
+}
+
+#[test]
+fn a_run_has_previous_blocks_and_names_a_missing_parameter() {
+    let project = with_code("Asm", "<{ PREVKEYBLOCK 34 INT CONFIGOPTPARAM CTOS }>c");
+    tvm(&project, &["run", "code.fif"], "").failure().stdout_has("asked for parameter 34");
+}
+
+#[test]
 fn a_failure_names_its_cause_and_place() {
     let ran = tvm(&counter(), &["run", "code.fif", "--method", "seqno", "1"], "").failure();
     ran.stdout_has("exit: 9 (cell underflow").stdout_has("at: 32 PLDU // code.fif:3");

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use cargo_fift_test::internal::load::Contract;
 use fift_vm::internal::isa;
+use fift_vm::transaction::Setback;
 use fift_vm::{Fault, Observer, Outcome, Paused, Progress, Slice, State, Value, boc, serialize};
 
 use crate::{Error, files, json, memory};
@@ -20,6 +21,9 @@ pub struct Options {
     /// Show every step; with --json, on standard error
     #[arg(long)]
     trace: bool,
+    /// As --trace, with the whole stack and no value cut short
+    #[arg(long)]
+    trace_full: bool,
     /// Print the result as the batch protocol's reply
     #[arg(long)]
     json: bool,
@@ -41,11 +45,12 @@ impl Options {
     pub fn advance(&self, from: &Paused, contract: Option<&Contract>) -> Result<ExitCode, Error> {
         let pause_at = self.steps.map(|steps| from.steps().saturating_add(steps));
         let out: Box<dyn Write> = if self.json { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
-        let mut trace = Trace { out: Ok(BufWriter::new(out)), contract };
-        if self.trace {
+        let mut trace = Trace { out: Ok(BufWriter::new(out)), contract, whole_values: self.trace_full };
+        let traces = self.trace || self.trace_full;
+        if traces {
             trace.line(|| format!("{:>9}  {:<24}  stack before", "gas", "instruction"));
         }
-        let progress = self.memory.engine().resume(from, pause_at, self.trace.then_some(&mut trace as _));
+        let progress = self.memory.engine().resume(from, pause_at, traces.then_some(&mut trace as _));
         trace.out?.flush()?;
 
         let (report, stack, status) = match &progress {
@@ -96,6 +101,9 @@ fn ending(outcome: &Outcome, from: &Paused, contract: Option<&Contract>) -> Stri
         heading +=
             &format!(" ({meaning})\nat:      {}{}", isa::describe(place, from.dialect()), source_of(place, contract));
     }
+    if let Some(number) = outcome.missing_parameter.filter(|_| !outcome.is_success()) {
+        heading += &format!("\nnote:    {}; --config gives another", Setback::MissingParameter(number));
+    }
     let mut text = outcome.debug_output.clone();
     if !text.is_empty() && !text.ends_with('\n') {
         text.push('\n');
@@ -122,6 +130,7 @@ struct Trace<'a> {
     /// The first failure to write ends the trace.
     out: io::Result<BufWriter<Box<dyn Write>>>,
     contract: Option<&'a Contract>,
+    whole_values: bool,
 }
 
 impl Trace<'_> {
@@ -139,13 +148,20 @@ fn abridged(value: &Value) -> String {
     text.char_indices().nth(TRACED_VALUE_CHARS).map_or_else(|| text.clone(), |(end, _)| format!("{}…", &text[..end]))
 }
 
+fn traced_stack(stack: &[Value], whole_values: bool) -> String {
+    if whole_values {
+        return stack.iter().map(|value| format!("{value:?}")).collect::<Vec<_>>().join(" ");
+    }
+    let (hidden, shown) = stack.split_at(stack.len().saturating_sub(TRACED_VALUES));
+    let more = (!hidden.is_empty()).then(|| format!("({} more)", hidden.len()));
+    more.into_iter().chain(shown.iter().map(abridged)).collect::<Vec<_>>().join(" ")
+}
+
 impl Observer for Trace<'_> {
     fn step(&mut self, state: &State<'_>) {
-        let contract = self.contract;
+        let (contract, whole_values) = (self.contract, self.whole_values);
         self.line(|| {
-            let (hidden, shown) = state.stack().split_at(state.stack().len().saturating_sub(TRACED_VALUES));
-            let more = (!hidden.is_empty()).then(|| format!("({} more)", hidden.len()));
-            let stack = more.into_iter().chain(shown.iter().map(abridged)).collect::<Vec<_>>().join(" ");
+            let stack = traced_stack(state.stack(), whole_values);
             let source = source_of(state.code(), contract);
             format!("{:>9}  {:<24}  {stack}{source}", state.gas_used(), state.instruction())
         });

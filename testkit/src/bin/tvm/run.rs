@@ -81,6 +81,7 @@ impl Context {
     fn prepare(&self, code: Cell, data: Cell) -> Result<Run, Error> {
         let (config, mut block) = (self.config()?, Block::default());
         (block.now, block.lt, block.ignore_signatures) = (self.now, Block::LT_STEP, self.ignore_signatures);
+        block.invent_previous_blocks(Block::DEFAULT_LAST_BLOCK);
         for path in &self.libraries {
             block.libraries.insert(&load::code(path, &load::Options::default())?.code);
         }

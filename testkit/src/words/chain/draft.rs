@@ -1,11 +1,10 @@
 //! A message that a test is about to send: its body, and the options given so far.
 
+use fift_chain::{outgoing, store_snake};
 use fift_vm::transaction::{Currency, Message, Part};
 use fift_vm::{Address, Builder, Cell, Exception, Slice};
 
 use crate::transcript::COMMENT_OP;
-
-const BYTES_IN_A_CELL: usize = Cell::MAX_BITS / 8;
 
 #[derive(Clone)]
 pub(super) struct Draft {
@@ -29,7 +28,14 @@ impl Draft {
     }
 
     pub fn into_internal(self, from: Address, to: Address, coins: u128) -> Message {
-        let mut message = Message::internal(from, to, coins, self.body);
+        let mut message = self.into_outgoing(to, coins);
+        message.header.source = from.to_slice();
+        message
+    }
+
+    /// An internal message whose source is left to the network.
+    pub fn into_outgoing(self, to: Address, coins: u128) -> Message {
+        let mut message = outgoing(to, coins, self.body);
         message.init = self.init.map(Part::Ref);
         message.header.bounce = self.bounce;
         message.header.bounced = self.bounced;
@@ -47,15 +53,7 @@ impl Draft {
 
 /// A text comment: a zero op, then the text, which goes on in a chain of references.
 pub(super) fn comment_body(text: &[u8]) -> Result<Slice, Exception> {
-    let bytes = [&COMMENT_OP.to_be_bytes(), text].concat();
-    let mut next = None;
-    for chunk in bytes.chunks(BYTES_IN_A_CELL).rev() {
-        let mut builder = Builder::new();
-        builder.store_bytes(chunk)?;
-        if let Some(rest) = next {
-            builder.store_ref(rest)?;
-        }
-        next = Some(builder.build()?);
-    }
-    Ok(next.unwrap_or_default().into())
+    let mut body = Builder::new();
+    store_snake(body.store_uint(COMMENT_OP.into(), 32)?, text)?;
+    Ok(body.build()?.into())
 }

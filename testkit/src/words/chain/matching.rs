@@ -1,12 +1,13 @@
 //! Words that ask about the last cascade.
 
-use fift_chain::internal::{CascadeInternals, Mismatch};
+use fift_chain::internal::{CascadeInternals, Mismatch, status_name};
 use fift_chain::{Delivery, Pattern};
 use fift_lang::{Error, Interpreter, Result};
+use fift_vm::transaction::Status;
 use fift_vm::{Slice, Tuple, Value};
 
 use super::messages::as_body;
-use super::{TestWord, give, pop_coins, pop_contract, pop_object, pop_u32, word};
+use super::{TestWord, give, pop_coins, pop_contract, pop_object, pop_u32, unknown_name, word};
 use crate::words::expect::{pop_exit_code, pop_gas};
 use crate::words::session::Session;
 
@@ -34,6 +35,7 @@ pub(super) const WORDS: &[TestWord] = &[
     condition!("value<=", "n", pop_coins, value_at_most, "Its message carries at most this many nanotons."),
     condition!("exit=", "n", pop_exit_code, exit_code, "Its code ended with this exit code."),
     condition!("action=", "n", pop_exit_code, action_code, "Its action phase ended with this code."),
+    condition!("gas=", "n", pop_gas, gas, "It used just this much gas."),
     condition!("gas<=", "n", pop_gas, gas_at_most, "It used at most this much gas."),
     condition!("fees<=", "n", pop_coins, fees_at_most, "It cost at most this many nanotons."),
     condition!("success=", "?", Interpreter::pop_bool, success, "Whether it succeeded."),
@@ -41,6 +43,20 @@ pub(super) const WORDS: &[TestWord] = &[
     condition!("bounced=", "?", Interpreter::pop_bool, bounced, "Whether its message is a bounce."),
     condition!("bounces=", "?", Interpreter::pop_bool, bounces, "Whether it sent its message's value back."),
     condition!("external=", "?", Interpreter::pop_bool, external, "Whether its message is external."),
+    condition!("bounceable=", "?", Interpreter::pop_bool, bounceable, "Whether its message can bounce."),
+    condition!(
+        "init=",
+        "init or null",
+        Interpreter::pop_maybe_cell,
+        init,
+        "Its message brings this StateInit, or none."
+    ),
+    condition!("init-code=", "c", Interpreter::pop_cell, init_code, "Its message's StateInit has this code."),
+    condition!("init-data=", "c", Interpreter::pop_cell, init_data, "Its message's StateInit has this data."),
+    condition!("old-status=", "S", pop_status, old_status, "It found its account with this status."),
+    condition!("end-status=", "S", pop_status, end_status, "It left its account with this status."),
+    condition!("skipped=", "n", pop_u32, skipped_actions, "It skipped this many sends under mode +2."),
+    condition!("sent=", "n", pop_u32, messages_sent, "It sent this many messages."),
     word("expect-tx", "p --", "Fails the test unless a transaction of the last cascade matches.", |fift, session| {
         read_match(fift, session, |_| ())
     }),
@@ -93,12 +109,20 @@ fn pop_body(fift: &mut Interpreter) -> Result<Slice> {
     as_body(&fift.pop()?)
 }
 
+fn pop_status(fift: &mut Interpreter) -> Result<Status> {
+    const ALL: [Status; 4] = [Status::Active, Status::Uninit, Status::Frozen, Status::Absent];
+
+    let name = fift.pop_string()?;
+    let status = ALL.into_iter().find(|&status| status_name(status) == name);
+    status.ok_or_else(|| unknown_name("status", &name, &ALL.map(status_name)))
+}
+
 fn failure(Mismatch { message, notes }: Mismatch) -> Error {
     notes.into_iter().fold(Error::new(message), Error::note)
 }
 
 /// Pops a pattern, and reads the first transaction that matches it. One must.
-fn read_match<T>(fift: &mut Interpreter, session: &Session, read: impl FnOnce(&Delivery) -> T) -> Result<T> {
+pub(super) fn read_match<T>(fift: &mut Interpreter, session: &Session, read: impl FnOnce(&Delivery) -> T) -> Result<T> {
     let pattern = pop_pattern(fift)?;
     session.state.chain.cascade().expect_tx(&pattern, &session.state.names).map(read).map_err(failure)
 }

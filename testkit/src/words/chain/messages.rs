@@ -81,7 +81,7 @@ pub(super) fn as_body(body: &Value) -> Result<Slice> {
     }
 }
 
-fn pop_draft(fift: &mut Interpreter) -> Result<Draft> {
+pub(super) fn pop_draft(fift: &mut Interpreter) -> Result<Draft> {
     let top = fift.pop()?;
     top.as_host().cloned().map_or_else(|| as_body(&top).map(Draft::new), Ok)
 }

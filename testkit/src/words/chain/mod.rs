@@ -1,13 +1,17 @@
 //! The words of the chain. On the stack a contract is its address, as a slice.
 
 mod accounts;
+mod building;
 mod draft;
 mod matching;
 mod messages;
+mod phases;
+mod prices;
 mod world;
 
 use std::any::Any;
 
+use fift_lang::internal::text;
 use fift_lang::{Error, Interpreter, Result, value};
 use fift_vm::{Address, Cell, Value};
 
@@ -20,9 +24,12 @@ const MAX_COINS: u128 = (1 << 120) - 1;
 const BOUNCE_OPS: [(u32, &str); 2] = [(0xffff_ffff, "bounce"), (0xffff_fffe, "detailed-bounce")];
 
 pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
-    for words in [accounts::WORDS, messages::WORDS, matching::WORDS, world::WORDS] {
+    for words in
+        [accounts::WORDS, messages::WORDS, matching::WORDS, world::WORDS, phases::WORDS, prices::WORDS, building::WORDS]
+    {
         define_all(fift, session, words);
     }
+    fift.define_words(fift_lang::LET);
     for (op, name) in BOUNCE_OPS {
         session.borrow_mut().state.names.name_op(op, name.to_owned());
     }
@@ -39,6 +46,15 @@ const fn word(
 
 fn expected(what: &str, found: &Value) -> Error {
     Error::new(format!("expected {what}, found {}", value::describe(found)))
+}
+
+/// The error for a name that is none of `known`.
+fn unknown_name(what: &str, name: &str, known: &[&str]) -> Error {
+    let error = Error::new(format!("no {what} is called {name:?}"));
+    match text::nearest(name, known.iter().copied()) {
+        Some(near) => error.help(format!("did you mean {near:?}?")),
+        None => error.help(format!("the names are {}", known.join(", "))),
+    }
 }
 
 fn failed(error: impl std::error::Error) -> Error {

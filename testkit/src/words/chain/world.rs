@@ -20,6 +20,10 @@ pub(super) const WORDS: &[TestWord] = &[
         session.state.chain.advance(seconds as u32);
         Ok(())
     }),
+    word("set-lt", "n --", "Sets the block's logical time, until the next cascade begins.", |fift, session| {
+        session.state.chain.set_lt(fift.pop_range(0..=i64::MAX)?.unsigned_abs());
+        Ok(())
+    }),
     word("set-seed", "n --", "Sets the random seed of blocks.", |fift, session| {
         let seed = fift.pop_int()?;
         let seed = seed.to_hash().ok_or_else(|| expected("a seed from 0 to 2^256 - 1", &seed.into()))?;
@@ -44,15 +48,24 @@ pub(super) const WORDS: &[TestWord] = &[
         let (cell, origin) = pop_cell_or_file(fift, session)?;
         configure(session, |_| read_config(&cell)).map_err(|error| Error::new(format!("{origin}: {}", error.message())))
     }),
-    word("set-config-param", "c n --", "Adds or replaces one parameter of the configuration.", |fift, session| {
-        let (number, value) = (fift.pop_range(i32::MIN.into()..=i32::MAX.into())? as i32, fift.pop_cell()?);
-        configure(session, |config| config.with_parameter(number, &value))
-    }),
+    word("set-config-param", "c n --", "Adds or replaces one parameter; null removes it.", set_parameter),
     word("save-chain", "-- state", "The whole chain as one value, in constant time.", |fift, session| {
         give(fift, Value::host(session.state.chain.clone()))
     }),
     word("restore-chain", "state --", "Goes back to a saved chain, in constant time.", |fift, session| {
         session.state.chain = pop_object(fift, "a chain from `save-chain`")?;
+        Ok(())
+    }),
+    word("set-last-block", "n --", "Makes up previous blocks, the last of which has this number.", |fift, session| {
+        session.state.chain.set_last_block(pop_u32(fift)?);
+        Ok(())
+    }),
+    word("set-previous-blocks", "t or null --", "Sets what PREVBLOCKSINFOTUPLE gives.", |fift, session| {
+        let top = fift.pop()?;
+        if !top.is_null() && top.as_tuple().is_none() {
+            return Err(expected("a tuple or null", &top).help("`set-last-block` takes the number of a block"));
+        }
+        session.state.chain.set_previous_blocks(top.as_tuple().cloned());
         Ok(())
     }),
 ];
@@ -64,6 +77,14 @@ fn configure(
     let config = change(session.state.chain.config()).map_err(failed)?;
     session.state.chain.set_config(config);
     Ok(())
+}
+
+fn set_parameter(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let number = fift.pop_range(i32::MIN.into()..=i32::MAX.into())? as i32;
+    match fift.pop_maybe_cell()? {
+        Some(value) => configure(session, |config| config.with_parameter(number, &value)),
+        None => configure(session, |config| config.without_parameter(number)),
+    }
 }
 
 fn add_library(fift: &mut Interpreter, session: &mut Session) -> Result<()> {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use fift_chain::internal::PastRun;
 use fift_vm::internal::isa;
+use fift_vm::transaction::Setback;
 use fift_vm::{Exception, Fault};
 
 use super::Session;
@@ -55,7 +56,8 @@ impl Session {
         let headline = format!("{label}: {phase} ended with exit code {exit_code}");
         let Some(past) = &call.replay else { return headline + "\n" };
         let steps = past.fault.as_ref().map(|fault| self.last_steps(past, fault)).unwrap_or_default();
-        format!("{headline}: {}\n{}", self.meaning(call, past, exit_code), indent(&steps))
+        let lack = past.missing_parameter.map(missing_parameter).unwrap_or_default();
+        format!("{headline}: {}\n{}", self.meaning(call, past, exit_code), indent(&(lack + &steps)))
     }
 
     fn meaning(&self, call: &Call, past: &PastRun, exit_code: i32) -> String {
@@ -138,4 +140,9 @@ impl Session {
             .or_else(|| fift_lang::internal::text::read(place.file.as_ref().as_ref()).ok())?;
         source.lines().nth((place.line as usize).checked_sub(1)?).map(str::to_owned)
     }
+}
+
+fn missing_parameter(number: i32) -> String {
+    let remedy = format!("add it with `{number} set-config-param`, or set `network-config` in fift-test.toml");
+    format!("{}: {remedy}\n", Setback::MissingParameter(number))
 }

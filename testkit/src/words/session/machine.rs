@@ -153,8 +153,15 @@ impl fift_chain::internal::Machine for Machine {
         self.out_of_memory |= fift_vm::internal::ran_out_of_memory(&outcome);
         self.output.add(&outcome.debug_output);
         self.replay = kept.filter(|_| (self.replays_all || !outcome.is_success()) && !outcome.timed_out).map(|run| {
-            let Outcome { missing_library, gas_limit, accepted, .. } = outcome;
-            Rc::new(PastRun { run, fault: outcome.fault.clone(), missing_library, gas_limit, accepted })
+            let Outcome { missing_library, missing_parameter, gas_limit, accepted, .. } = outcome;
+            Rc::new(PastRun {
+                run,
+                fault: outcome.fault.clone(),
+                missing_library,
+                missing_parameter,
+                gas_limit,
+                accepted,
+            })
         });
         outcome
     }
