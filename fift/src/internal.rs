@@ -8,7 +8,7 @@ use std::path::Path;
 use fift_vm::Value;
 
 pub use crate::interpreter::Lines;
-use crate::{Checkpoint, Error, Interpreter, Limits, Position, Result};
+use crate::{Block, Checkpoint, Error, Interpreter, Limits, Position, Result};
 
 /// The assembler's source maps.
 pub mod asm {
@@ -51,6 +51,8 @@ fift_vm::internal::expose!(InterpreterInternals for Interpreter {
     fn set_arguments(self: &mut Self, script: &[u8], arguments: &[&[u8]]);
     fn is_compiling(self: &Self) -> bool;
     fn has_unread_words(self: &Self) -> bool;
+    fn skipped_text(self: &mut Self) -> &[u8];
+    fn call_whole(self: &mut Self, block: &Block) -> Result<bool>;
     fn keep_track_of_boxes(self: &mut Self);
     fn empty_boxes_since(self: &mut Self, checkpoint: Option<&Checkpoint>);
 });

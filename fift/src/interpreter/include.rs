@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::Frame;
 use super::input::Input;
+use super::input::LastLeft;
 use crate::limits::Limit;
 use crate::source::{Origin, Source};
 use crate::words::structured;
@@ -101,6 +102,7 @@ impl Interpreter {
 
     pub(super) fn leave_input(&mut self) {
         if let Some(outer) = self.outer_inputs.pop() {
+            *self.host() = LastLeft(self.input.position());
             self.token = mem::replace(&mut self.input, outer).outer_token;
         }
     }

@@ -42,6 +42,10 @@ fn line_length(mut text: &[u8]) -> usize {
     taken - usize::from(whole[..taken].ends_with(b"\n"))
 }
 
+/// How far the source that was left last had been read.
+#[derive(Default)]
+pub(super) struct LastLeft(pub Position);
+
 fn has_words(mut text: &[u8]) -> bool {
     loop {
         text = text.trim_ascii_start();
@@ -87,6 +91,13 @@ impl Interpreter {
     pub(crate) fn has_unread_words(&self) -> bool {
         let unread = |input: &Input| self.sources[input.source as usize].text.get(input.cursor..).unwrap_or_default();
         self.outer_inputs.iter().chain([&self.input]).any(|input| has_words(unread(input)))
+    }
+
+    /// The words of the source that was left last which were passed over, as `skip-to-eof` does.
+    pub(crate) fn skipped_text(&mut self) -> &[u8] {
+        let Position { source, offset, .. } = self.host::<LastLeft>().0;
+        let unread = self.sources[source as usize].text.get(offset as usize..).unwrap_or_default();
+        if has_words(unread) { unread } else { &[] }
     }
 
     /// Reads the source up to `delimiter`, which must be on this line, and skips the delimiter.

@@ -1,5 +1,10 @@
-//! Reading on after a mistake inside `{ }`, so that one mistyped test does not hide the rest of its file.
+//! Reading on after a mistake inside `{ }`, so that one mistyped test does not hide the rest of its file, and
+//! noticing a block that is left before its end.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::Frame;
 use crate::{Block, Error, Interpreter, Position, Result};
 
 impl Interpreter {
@@ -21,6 +26,21 @@ impl Interpreter {
     /// The `{` of the outermost block that was begun last.
     pub(crate) fn last_brace(&self) -> Position {
         self.outermost_brace
+    }
+
+    /// Runs a block, and tells whether it came to its end, which `call/cc` and `skip-to-eof` can keep it from.
+    pub(crate) fn call_whole(&mut self, block: &Block) -> Result<bool> {
+        let has_ended = Rc::new(Cell::new(false));
+        let noted = Rc::clone(&has_ended);
+        let end = Block::from_fn(move |_| {
+            noted.set(true);
+            Ok(())
+        });
+        self.run_nested(|fift| {
+            fift.push_frame(Frame::Code { block: end, next: 0 })?;
+            fift.enter(block.clone())
+        })?;
+        Ok(has_ended.get())
     }
 
     /// Passes over the `length` bytes that caused `error` if it may be deferred, and else fails with it.

@@ -138,12 +138,17 @@ impl Worker {
             Err(error) => return open_file(TestRun::failed(&error), None),
         };
         prepare(&mut session.borrow_mut());
-        let top_level = execute(&mut fift, &session, memory, |fift| run_top_level(fift, &session, file));
+        let mut top_level = execute(&mut fift, &session, memory, |fift| run_top_level(fift, &session, file));
 
         let (declared, mut state) = {
             let mut session = session.borrow_mut();
             (session.declared.take().unwrap_or_default(), session.state.clone())
         };
+        if !declared.is_empty() && top_level.record.has_named_values() {
+            top_level
+                .notes
+                .insert("`snapshot` at the top level adds to no test's snapshot; move it into a test".to_owned());
+        }
         state.forget_history();
         let checkpoint = fift.checkpoint();
         open_file(top_level, Some(Ready { fift, session, declared, checkpoint, state }))
@@ -205,9 +210,9 @@ impl OpenFile {
         let body = declared.body.clone();
         ready.reset();
         ready.session.borrow_mut().searches.start_test(title);
-        let run = execute(&mut ready.fift, &ready.session, self.memory, |fift| match fift.call(&body) {
-            Err(error) if is_exit(&error) => Err(words::stopped_early("test", &error)),
-            ended => first_mistake(fift, ended),
+        let run = execute(&mut ready.fift, &ready.session, self.memory, |fift| {
+            let ended = words::call_whole(fift, &body, "test");
+            first_mistake(fift, ended)
         });
         self.has_cramped_test |= run.is_cramped;
         run
@@ -268,22 +273,11 @@ impl OpenFile {
 }
 
 fn run_top_level(fift: &mut Interpreter, session: &Shared, file: &TestFile) -> Result<(), Error> {
-    let mut ended = match fift.run_file(&file.path) {
-        Err(error) if is_exit(&error) && session.borrow().left_words_unread => {
-            Err(words::stopped_early("file", &error))
-        }
-        Err(error) if is_exit(&error) => Ok(()),
-        ended => ended,
-    };
+    let mut ended = words::run_whole_file(fift, session, &file.path);
     if session.borrow().declared.as_ref().is_some_and(|declared| !declared.is_empty()) {
         ended = ended.map_err(|error| error.note("any tests that the file declares after this did not run"));
     }
     first_mistake(fift, ended)
-}
-
-/// Whether it comes from `bye`, `quit` or `0 halt`.
-fn is_exit(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::Exit(0) | ErrorKind::Quit)
 }
 
 /// An unknown word in a block that is no test's body counts even if the block never ran, and came before any other

@@ -245,6 +245,10 @@ impl Record {
         }
     }
 
+    pub(crate) fn has_named_values(&self) -> bool {
+        self.listed.values > 0
+    }
+
     /// The listed calls.
     pub(crate) fn calls(&self) -> impl Iterator<Item = &Call> {
         self.events.iter().filter_map(Event::as_call)

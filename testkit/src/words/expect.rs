@@ -89,6 +89,10 @@ fn expect_exit(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
 fn expect_gas(fift: &mut Interpreter, session: &mut Session, bound: &str, holds: fn(&u64, &u64) -> bool) -> Result<()> {
     let expected = pop_gas(fift)?;
     let call = last_call(session)?;
+    if call.gas.is_none() && !bound.is_empty() {
+        return Err(Error::new("no code ran, so a bound on its gas checks nothing")
+            .note(session.state.names.describe_call(&call)));
+    }
     let used = call.gas.unwrap_or(0);
     if holds(&used, &expected) {
         return Ok(());

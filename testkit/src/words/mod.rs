@@ -18,7 +18,7 @@ use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Interpreter, Result};
 use fift_vm::Value;
 
-pub(crate) use stopping::stopped_early;
+pub(crate) use stopping::{call_whole, run_whole_file};
 
 use crate::words::session::{Session, Shared};
 

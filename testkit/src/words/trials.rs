@@ -89,7 +89,7 @@ impl From<Stop> for Error {
 /// Calls a user's block. A failed run that it does not claim is its failure, as in a test.
 pub(super) fn call(fift: &mut Interpreter, session: &Shared, block: &Block) -> Tried {
     session.borrow_mut().searches.nesting += 1;
-    let ended = fift.call(block);
+    let ended = super::call_whole(fift, block, "search");
     let session = &mut *session.borrow_mut();
     session.searches.nesting -= 1;
     let discarded = mem::take(&mut session.searches.discarding);
@@ -100,7 +100,6 @@ pub(super) fn call(fift: &mut Interpreter, session: &Shared, block: &Block) -> T
         (None, Err(_)) if discarded => Err(Stop::Discarded),
         (None, Err(error)) => Err(match error.kind() {
             ErrorKind::Failure | ErrorKind::Limit | ErrorKind::Timeout => Stop::Failed(error),
-            ErrorKind::Exit(0) | ErrorKind::Quit => Stop::Broken(super::stopped_early("search", &error)),
             _ => Stop::Broken(error),
         }),
     }

@@ -106,6 +106,19 @@ fn a_program_may_end_only_at_the_end_of_its_file() {
 }
 
 #[test]
+fn no_other_way_out_skips_checks_unseen() {
+    for leaving in ["{ drop } call/cc", "skip-to-eof"] {
+        fails(&format!("\"t\" {{ {leaving} 0 expect }} test"), "the test was ended before its end");
+    }
+    for leaving in ["skip-to-eof", "library dup"] {
+        fails(&format!("{leaving}\n\"t\" {{ 0 expect }} test"), "the file was ended before its end");
+    }
+    Project::with_tests("\"t\" { { execute } call/cc } test skip-to-eof\nSome notes.").run(&[]).success();
+    fails("\"t\" { a 0 5 >address GR$1 null send  1000 expect-gas<= } test", "no code ran");
+    Project::with_tests("1 \"x\" snapshot  \"t\" { } test").run(&[]).success().stdout_has("adds to no test's snapshot");
+}
+
+#[test]
 fn in_ci_a_run_must_check_something() {
     Project::new().run(&[]).success();
     Project::new().run_in_ci(&[]).failure().stdout_has("error: no tests found");

@@ -14,7 +14,7 @@ fn snapshot_of(source: &str) -> String {
 
 #[test]
 fn a_script_becomes_a_test_by_its_name() {
-    let script = "\"Asm.fif\" include  6 7 <{ MUL }>s runvmcode  <{ 40 THROW }>s runvmcode bye 0 expect";
+    let script = "\"Asm.fif\" include  6 7 <{ MUL }>s runvmcode  <{ 40 THROW }>s runvmcode bye";
     let expected = "run code: exit 0, gas 23\n  stack: 42\nrun code: exit 40, gas 76\nfinal stack: 0 40\n";
     assert_eq!(snapshot_of(script), expected);
 }
