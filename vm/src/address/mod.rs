@@ -151,6 +151,16 @@ impl MsgAddress {
     /// Reads an address. After a failure, some of the slice may have been consumed.
     #[inline]
     pub(crate) fn load(slice: &mut Slice) -> Result<Self, Exception> {
+        let address = Self::load_with_any_prefix(slice)?;
+        if let Self::Internal { anycast: Some(prefix), .. } = &address {
+            ensure((1..=MAX_ANYCAST_DEPTH).contains(&(prefix.bit_len() as u64)), Exception::CellUnderflow)?;
+        }
+        Ok(address)
+    }
+
+    /// The same, whatever the depth of its anycast prefix.
+    #[inline]
+    pub(crate) fn load_with_any_prefix(slice: &mut Slice) -> Result<Self, Exception> {
         let variable = match slice.load_uint(tag::BITS)? {
             tag::NONE => return Ok(Self::None),
             tag::EXTERNAL => {
@@ -162,7 +172,6 @@ impl MsgAddress {
         let mut anycast = None;
         if slice.load_bit()? {
             let depth = slice.load_uint(5)?;
-            ensure((1..=MAX_ANYCAST_DEPTH).contains(&depth), Exception::CellUnderflow)?;
             anycast = Some(slice.load_slice(depth as usize, 0)?);
         }
         let (len, workchain) = if variable {

@@ -209,7 +209,7 @@ impl Machine {
         Ok(None)
     }
 
-    /// The loops and PushInt. An envelope's data has been applied by now.
+    /// The loops, PushInt and Keep. An envelope's data has been applied by now.
     #[inline(never)]
     fn pass_through_node(&mut self, mut node: Shared<Node>) -> Step<Option<Continuation>> {
         let (next, loops) = match &*node {
@@ -218,6 +218,7 @@ impl Machine {
                 self.stack.push(*value);
                 (next, false)
             }
+            Node::Keep { depth, next } => return self.keep_for_handler(*depth as usize, next),
             Node::Repeat { count: ..=0, after, .. } => (after, false),
             Node::Until { after, .. } if self.stack.pop_bool()? => (after, false),
             Node::While { after, after_condition: true, .. } if !self.stack.pop_bool()? => (after, false),
@@ -238,6 +239,18 @@ impl Machine {
         Ok(Some(next))
     }
 
+    /// Leaves an exception's two values over the lowest `depth`. If those are gone, no handler can run.
+    #[cold]
+    fn keep_for_handler(&mut self, depth: usize, handler: &Continuation) -> Step<Option<Continuation>> {
+        let Some(end) = self.stack.len().checked_sub(2).filter(|&end| end >= depth) else {
+            self.registers.c2 = Continuation::QUIT_ON_EXCEPTION;
+            self.raise(StackUnderflow.code(), 0.into())?;
+            return Ok(None);
+        };
+        self.stack.drain(depth..end);
+        Ok(Some(handler.clone()))
+    }
+
     /// Returns to c0.
     pub(crate) fn ret(&mut self) -> Step {
         if let Some(&Frame::Return { after }) = self.frames.last() {
@@ -255,9 +268,11 @@ impl Machine {
         self.jump(target)
     }
 
-    /// Passes an exception to c2, with nothing on the stack but its argument and its number.
+    /// Passes an exception to c2, with nothing on the stack but its argument and its number, unless c2 wants more.
     pub(super) fn raise(&mut self, code: i32, argument: Value) -> Step {
-        self.stack.clear();
+        if !self.registers.c2.keeps_stack() {
+            self.stack.clear();
+        }
         self.stack.extend([argument, code.into()]);
         self.gas.remaining -= EXCEPTION_GAS;
         self.gas.check()?;

@@ -118,7 +118,7 @@ impl State<'_> {
 fn outer_return(continuation: &Continuation) -> Option<&Continuation> {
     match continuation.node()? {
         Node::Envelope { data, next } if next.node().is_none() => data.saved[0].as_continuation(),
-        Node::Envelope { next, .. } | Node::PushInt { next, .. } => Some(next),
+        Node::Envelope { next, .. } | Node::PushInt { next, .. } | Node::Keep { next, .. } => Some(next),
         Node::Repeat { after, .. } | Node::Until { after, .. } | Node::While { after, .. } => Some(after),
         Node::Again { .. } => None,
     }

@@ -65,6 +65,8 @@ pub struct Instruction {
     /// Whether older versions charge for its bits before they reject it.
     pub(crate) reserved_before: bool,
     free_bits: u8,
+    /// Whether it only gives one of TON's instructions another handler in its dialect.
+    is_variant: bool,
     pub(crate) handler: Handler,
     pub(crate) quick: Quick,
     /// The first operand of a row that is a short form of another and has none.
@@ -104,6 +106,7 @@ pub(crate) const fn op(
         dialect: Dialect::Ton,
         reserved_before: false,
         free_bits: 0,
+        is_variant: false,
         handler,
         quick: Quick::None,
         implied: 0,
@@ -122,6 +125,12 @@ impl Instruction {
     pub(crate) const fn everscale(mut self) -> Self {
         self.dialect = Dialect::Everscale;
         self
+    }
+
+    /// The row repeats one of TON's, which ever-vm runs differently. Assemblers need only TON's.
+    pub(crate) const fn everscale_variant(mut self) -> Self {
+        self.is_variant = true;
+        self.everscale()
     }
 
     /// This many of the fixed bits are not charged.
@@ -161,5 +170,5 @@ impl Instruction {
 
 /// Every instruction of every version and dialect.
 pub fn instructions() -> impl Iterator<Item = &'static Instruction> {
-    lookup::rows().filter(|row| !row.is_reserved())
+    lookup::rows().filter(|row| !row.is_reserved() && !row.is_variant)
 }

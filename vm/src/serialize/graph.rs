@@ -30,6 +30,7 @@ mod kind {
     pub const PUSH_INT: u64 = 16;
     pub const ABSENT_CELL: u64 = 17;
     pub const ABSENT_SLICE: u64 = 18;
+    pub const KEEP: u64 = 19;
 }
 
 /// `None` if the value holds an object of the embedding program.
@@ -98,6 +99,7 @@ impl Writer {
                     Node::Until { .. } => (kind::UNTIL, vec![]),
                     Node::While { after_condition, .. } => (kind::WHILE, vec![u64::from(*after_condition)]),
                     Node::PushInt { value, .. } => (kind::PUSH_INT, vec![*value as u64]),
+                    Node::Keep { depth, .. } => (kind::KEEP, vec![u64::from(*depth)]),
                 },
             },
             View::Host(object) => match object.downcast_ref()? {
@@ -148,6 +150,7 @@ fn rebuild(kind: u64, numbers: &[u64], mut parts: Vec<Value>, cells: &[Cell]) ->
             node(Node::While { after: inner()?, body: inner()?, condition: inner()?, after_condition: flag != 0 })
         }
         (kind::PUSH_INT, &[value]) => node(Node::PushInt { value: value as i32, next: inner()? }),
+        (kind::KEEP, &[depth]) => node(Node::Keep { depth: depth as u32, next: inner()? }),
         (kind::ABSENT_CELL, []) => Value::host(Absent::Cell),
         (kind::ABSENT_SLICE, []) => Value::host(Absent::Slice),
         _ => return None,

@@ -9,13 +9,11 @@
 //! # Ok::<(), fift_vm::Exception>(())
 //! ```
 
+pub(crate) mod everscale;
 pub(crate) mod graph;
 pub(crate) mod read;
 mod walk;
 pub(crate) mod write;
-
-pub(crate) use read::load_continuation;
-pub(crate) use write::continuation_builder;
 
 use crate::dict::Free;
 use crate::{Cell, Exception, Value};

@@ -155,7 +155,7 @@ impl<'m, M: Meter> Reader<'m, M> {
             }
             tag::INT if self.slice.load_uint(7)? == 0 => self.slice.load_int(Int::BITS, true)?.into(),
             tag::CELL => self.slice.load_ref()?.into(),
-            tag::SLICE => self.cell_slice()?.into(),
+            tag::SLICE => load_slice_value(&mut self.slice)?.into(),
             tag::BUILDER => {
                 let cell = self.slice.load_ref()?;
                 Builder::new().store_slice(&self.open(&cell)?)?.clone().into()
@@ -166,16 +166,6 @@ impl<'m, M: Meter> Reader<'m, M> {
         };
         self.values.push(value);
         Ok(())
-    }
-
-    fn cell_slice(&mut self) -> Result<Slice, Exception> {
-        let mut slice = Slice::new(self.slice.load_ref()?);
-        let mut field = |bits| self.slice.load_uint(bits).map(|bound| bound as usize);
-        let (bit_start, bit_end) = (field(width::BIT_OFFSET)?, field(width::BIT_OFFSET)?);
-        let (ref_start, ref_end) = (field(width::REF_OFFSET)?, field(width::REF_OFFSET)?);
-        slice.truncate(bit_end, ref_end)?;
-        slice.skip(bit_start, ref_start)?;
-        Ok(slice)
     }
 
     fn begin_tuple(&mut self) -> Result<(), Exception> {
@@ -245,7 +235,7 @@ impl<'m, M: Meter> Reader<'m, M> {
             ensure(self.slice.load_uint(width::CODEPAGE)? == 0, Exception::InvalidOpcode)?;
         }
         let next = match pending.is_ordinary {
-            true => Task::Push(Continuation::from(self.cell_slice()?).into()),
+            true => Task::Push(Continuation::from(load_slice_value(&mut self.slice)?).into()),
             false => Task::ReadCell(Kind::Continuation, self.slice.load_ref()?),
         };
         let entries: Vec<_> = saved.iter().collect::<Result<_, _>>()?;
@@ -270,6 +260,17 @@ impl<'m, M: Meter> Reader<'m, M> {
         self.values.push(if is_plain { next } else { Node::Envelope { data, next }.into() }.into());
         Ok(())
     }
+}
+
+/// Reads a `VmCellSlice`.
+pub(super) fn load_slice_value(from: &mut Slice) -> Result<Slice, Exception> {
+    let mut slice = Slice::new(from.load_ref()?);
+    let mut field = |bits| from.load_uint(bits).map(|bound| bound as usize);
+    let (bit_start, bit_end) = (field(width::BIT_OFFSET)?, field(width::BIT_OFFSET)?);
+    let (ref_start, ref_end) = (field(width::REF_OFFSET)?, field(width::REF_OFFSET)?);
+    slice.truncate(bit_end, ref_end)?;
+    slice.skip(bit_start, ref_start)?;
+    Ok(slice)
 }
 
 /// Whether a control register can hold `value`.

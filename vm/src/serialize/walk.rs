@@ -18,7 +18,7 @@ fn parts(value: &Value) -> Vec<&Value> {
             return data.stack.iter().chain(&data.saved).chain([next.as_value()]).collect();
         }
         Some(Node::Repeat { body, after, .. } | Node::Until { body, after }) => &[body, after],
-        Some(Node::Again { body: next } | Node::PushInt { next, .. }) => &[next],
+        Some(Node::Again { body: next } | Node::PushInt { next, .. } | Node::Keep { next, .. }) => &[next],
         Some(Node::While { condition, body, after, .. }) => &[condition, body, after],
     };
     inner.iter().map(|&continuation| continuation.as_value()).collect()

@@ -85,7 +85,8 @@ fn encode(value: &Value, parts: &[Encoded], meter: &mut impl Meter) -> Result<En
     Ok(Encoded { tag, body })
 }
 
-fn store_slice(builder: &mut Builder, slice: &Slice) -> Result<(), Exception> {
+/// A `VmCellSlice`.
+pub(super) fn store_slice(builder: &mut Builder, slice: &Slice) -> Result<(), Exception> {
     builder.store_ref(slice.cell().clone())?;
     builder.store_uint(slice.bit_offset() as u64, width::BIT_OFFSET)?;
     builder.store_uint((slice.bit_offset() + slice.bit_len()) as u64, width::BIT_OFFSET)?;
@@ -131,6 +132,8 @@ fn store_continuation(
             Node::Repeat { count, .. } => {
                 begin(builder, form::REPEAT)?.store_uint(*count.max(&0) as u64, width::REPEAT_COUNT)
             }
+            // TON has no constructor for it.
+            Node::Keep { .. } => Err(Exception::TypeCheck),
             Node::Again { .. } => begin(builder, form::AGAIN),
             Node::Until { .. } => begin(builder, form::UNTIL),
             Node::While { after_condition: true, .. } => begin(builder, form::WHILE_CONDITION),

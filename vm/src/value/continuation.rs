@@ -37,6 +37,8 @@ pub(crate) enum Node {
     While { condition: Continuation, body: Continuation, after: Continuation, after_condition: bool },
     /// Pushes a number.
     PushInt { value: i32, next: Continuation },
+    /// The handler of Everscale's TRYKEEP: drops all between the lowest `depth` values and an exception's two.
+    Keep { depth: u32, next: Continuation },
 }
 
 /// What a continuation brings to the machine when it gains control.
@@ -148,6 +150,16 @@ impl Continuation {
         self.data().is_some_and(|data| !data.saved[0].is_null())
     }
 
+    /// Whether, as a handler of exceptions, it wants the stack as it is.
+    #[inline(always)]
+    pub(crate) fn keeps_stack(&self) -> bool {
+        let inner = match self.node() {
+            Some(Node::Envelope { next, .. }) => next.node(),
+            other => other,
+        };
+        matches!(inner, Some(Node::Keep { .. }))
+    }
+
     /// The code that it starts with, if it is an ordinary continuation.
     pub fn code(&self) -> Option<Slice> {
         match self.node() {
@@ -169,6 +181,7 @@ impl Continuation {
             Some(Node::While { after_condition: true, .. }) => "vmc_while_cond",
             Some(Node::While { .. }) => "vmc_while_body",
             Some(Node::PushInt { .. }) => "vmc_pushint",
+            Some(Node::Keep { .. }) => "vmc_catch_revert",
         }
     }
 }

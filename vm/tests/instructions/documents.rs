@@ -2,7 +2,7 @@
 
 use fift_vm::{Builder, Cell, Value};
 
-use crate::{cell, everscale, result};
+use crate::{cell, everscale, outcome, result};
 
 fn document(bytes: impl AsRef<[u8]>) -> Value {
     let link = |next: Option<Cell>, chunk| {
@@ -21,6 +21,7 @@ fn on<const N: usize>(words: &str, documents: [&[u8]; N]) -> Result<Value, i32> 
 #[test]
 fn a_diff_is_bare_hunks() {
     assert_eq!(on("DIFF", [b"a\nb\nc\n", b"a\nB\nc\n"]), Ok(document("@@ -2 +2 @@\n-b\n+B\n")));
+    assert_eq!(on("DIFF", [b"a\rb\n", b"a\rc\n"]), Ok(document("@@ -2 +2 @@\n-b\n+c\n")));
     assert_eq!(on("DIFF", [b"same", b"same"]), Ok(document("")));
     assert_eq!(on("DIFF", [b"\xff", b""]), Err(7));
 }
@@ -29,8 +30,8 @@ fn a_diff_is_bare_hunks() {
 fn a_diff_patches_the_old_text_into_the_new() {
     let mut random = fastrand::Rng::with_seed(5);
     let mut text = || -> String {
-        let pieces = ["a\n", "b\n", "c\n", "\n", "é", "d\r\n", "e\r", "-- f\n", "@@ g\n"];
-        (0..random.usize(..14)).map(|_| pieces[random.usize(..pieces.len())]).collect()
+        let lines = ["a\n", "b\n", "c\n", "\n", "d\r\n", "-- f\n", "@@ g\n", "h\n", "é"];
+        lines.into_iter().filter(|_| random.bool()).collect()
     };
     for _ in 0..200 {
         let (old, new) = (text(), text());
@@ -38,6 +39,12 @@ fn a_diff_patches_the_old_text_into_the_new() {
             assert_eq!(on(words, [old.as_bytes(), new.as_bytes()]), Ok(document(&new)), "{old:?} to {new:?}");
         }
     }
+}
+
+#[test]
+fn a_diff_of_repeated_lines_can_fail_to_apply_as_on_ever_vm() {
+    let new = b"b\n\n@@ g\nb\nd\r\n\n@@ g\n@@ g\nb\n@@ g\n";
+    assert_eq!(on("x21 x01 DIFF DIFF_PATCH", ["c\nb\né".as_bytes(), new]), Err(7));
 }
 
 #[test]
@@ -54,6 +61,7 @@ fn a_patch_that_does_not_fit_fails_or_gives_null() {
         assert_eq!(on(&format!("{before} {mnemonic}"), [b"x\n", patch]), Err(7));
         assert_eq!(on(&format!("{before} {mnemonic}Q"), [b"x\n", patch]), Ok(Value::NULL));
     }
+    assert_eq!(on("DIFF_PATCH", [b"a\n", b"@@ -1 +1 @@\n-a\n+b\nmore\n"]), Err(7));
     assert_eq!(on("DIFF_PATCH", [b"a\n\xff", patch]), Err(7));
     assert_eq!(on("DIFF_PATCH_BINARY", [b"a\n\xff", patch]), Ok(document(b"b\n\xff")));
 }
@@ -65,7 +73,7 @@ fn zipping_shrinks_and_comes_back() {
     assert_eq!(on("ZIP UNZIP", [long.as_bytes()]), Ok(document(&long)));
     assert_eq!(on("ZIP", [b""]), Ok(document("")));
     assert_eq!(on("UNZIP", [b"not a frame"]), Err(11));
-    assert_eq!(result(everscale("ZIP", [cell(&[(1, 3)], &[]).into()])), Err(7));
+    assert_eq!(result(everscale("ZIP", [cell(&[(1, 3)], &[]).into()])), Err(11));
 }
 
 #[test]
@@ -75,4 +83,12 @@ fn a_small_frame_of_much_data_runs_out_of_gas() {
     let mut run = everscale("UNZIP", [document(frame)]);
     run.gas_limit = 100_000;
     assert_eq!(result(run), Err(-14));
+}
+
+#[test]
+fn only_the_cells_after_a_documents_first_cost_a_load() {
+    let gas = |words, documents: [&[u8]; 2]| outcome(everscale(words, documents.map(document))).gas_used;
+    assert_eq!(gas("DIFF", [b"a\n", b"b\n"]), 754);
+    assert_eq!(gas("DIFF_PATCH", [b"a\n", b"@@ -1 +1 @@\n-a\n+b\n"]), 572);
+    assert_eq!(gas("DIFF", [&[b'a'; 128], &[b'a'; 128]]) - gas("DIFF", [&[b'a'; 127], &[b'a'; 127]]), 100 + 25);
 }

@@ -1,4 +1,4 @@
-//! The Everscale dialect, but for its documents and elections.
+//! The Everscale dialect, but for its continuations, documents and elections.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use fift_vm::internal::{IndexedAccount, isa};
 use fift_vm::{Address, Cell, Dialect, Run, Tuple, Value};
 
 use crate::context::{with_params, with_prices};
-use crate::{cell, code, everscale, ints, outcome, result, ton};
+use crate::{cell, everscale, ints, outcome, result, ton};
 
 #[test]
 fn ton_has_none_of_its_instructions() {
@@ -16,6 +16,9 @@ fn ton_has_none_of_its_instructions() {
         let on_ton = outcome(ton(row.mnemonic, []));
         let is_clevel = row.mnemonic == "LDCONT";
         assert_eq!((on_ton.exit_code, on_ton.gas_used), if is_clevel { (2, 76) } else { (6, 60) }, "{}", row.mnemonic);
+        if ["GASREMAINING", "COPYLEFT"].contains(&row.mnemonic) {
+            continue;
+        }
         assert_eq!(result(everscale(row.mnemonic, [])), Err(2), "{}", row.mnemonic);
         assert_eq!(result(everscale(row.mnemonic, vec![Tuple::new().into(); 2])), Err(7), "{}", row.mnemonic);
     }
@@ -39,16 +42,6 @@ fn zeros_go_under_the_flag_or_under_the_value_below_it() {
 }
 
 #[test]
-fn a_stored_continuation_keeps_its_code_and_arguments() {
-    let closure = "x75 x91 ADD xEC1F";
-    let words = format!("{closure} NEWC STCONT ENDC CTOS LDCONT ENDS EXECUTE");
-    assert_eq!(result(everscale(&words, ints([10]))), Ok(ints([15])));
-    assert_eq!(result(everscale("LDCONT", [cell(&[(0b1011, 4)], &[]).to_slice().into()])), Err(9));
-    let full = code(&"NOP ".repeat(127));
-    assert_eq!(result(everscale("xED40 x01 STCONT", [full.into()])), Err(8));
-}
-
-#[test]
 fn stref3const_is_the_stsliceconst_that_ton_sees() {
     let refs = [1, 2, 3].map(|number| cell(&[(number, 8)], &[]));
     let mut run = Run::new(cell(&[(0xc8cf_e2c9, 32)], &refs));
@@ -65,7 +58,8 @@ fn gas_is_bought_at_the_price_in_c7_or_else_at_a_thousand() {
     assert_eq!(result(everscale("GRAMTOGAS x01 GASTOGRAM", ints([2, 5999]))), Ok(ints([5, 2000])));
     assert_eq!(result(everscale("GRAMTOGAS", ints([-1]))), Ok(ints([0])));
     assert_eq!(result(everscale("GRAMTOGAS", [u128::MAX.into()])), Ok(ints([i64::MAX])));
-    assert_eq!(result(everscale("x83FE GASTOGRAM", [])), Err(4));
+    assert_eq!(result(everscale("x83FE GASTOGRAM ISNAN", [])), Ok(ints([-1])));
+    assert_eq!(result(everscale("x83FF GRAMTOGAS", [])), Ok(ints([i64::MAX])));
     assert_eq!(outcome(everscale("BUYGAS", ints([500_000]))).gas_limit, 500);
     assert_eq!(result(everscale("BUYGAS", ints([25_000]))), Err(-14));
 }
@@ -86,7 +80,9 @@ fn copyleft_adds_one_action_outside_the_masterchain() {
     let action = cell(&[(0x2448_6f7a, 32), (2, 8), (9, 256)], &[Cell::default()]);
     assert_eq!(outcome(run("COPYLEFT", 0, 256)).committed.unwrap().actions, action);
     assert_eq!(result(run("2DUP COPYLEFT COPYLEFT", 0, 256)), Err(14));
-    assert_eq!(result(run("COPYLEFT", -1, 256)), Err(14));
+    assert_eq!(result(run("2DUP COPYLEFT COPYLEFT", -1, 256)), Err(14));
+    let in_masterchain = outcome(run("COPYLEFT", -1, 256));
+    assert_eq!((in_masterchain.stack, in_masterchain.committed.unwrap().actions), (vec![], Cell::default()));
     assert_eq!(result(run("COPYLEFT", 0, 257)), Err(7));
 }
 
@@ -121,7 +117,49 @@ fn accounts_are_found_by_each_of_their_hashes() {
 
 #[test]
 fn the_instructions_on_documents_exist_only_with_their_feature() {
-    let expected = if cfg!(feature = "everscale-documents") { (0, 631) } else { (6, 60) };
+    let expected = if cfg!(feature = "everscale-documents") { (0, 531) } else { (6, 60) };
     let zip = outcome(everscale("xC716", [Cell::default().into()]));
     assert_eq!((zip.exit_code, zip.gas_used), expected);
+}
+
+#[test]
+fn the_gas_that_remains_is_after_the_instructions_own() {
+    let mut run = everscale("GASREMAINING", []);
+    run.gas_limit = 1000;
+    assert_eq!(result(run), Ok(ints([974])));
+}
+
+#[test]
+fn the_sixth_signature_and_each_later_one_cost_6500() {
+    let gas = |checks: usize| {
+        let operands = [1.into(), cell(&[(3, 256), (4, 256)], &[]).to_slice().into(), 9.into()];
+        let stack: Vec<Value> = operands.iter().cycle().take(3 * checks).cloned().collect();
+        outcome(everscale(&"CHKSIGNU DROP ".repeat(checks), stack)).gas_used
+    };
+    assert_eq!([gas(5) - gas(4), gas(6) - gas(5), gas(11) - gas(10)], [26 + 18, 6500 + 18, 6500 + 18]);
+}
+
+#[test]
+fn addresses_may_be_variable_or_anycast_and_have_data_after_them() {
+    let slice = |fields: &[(u64, usize)]| Value::from(cell(fields, &[]).to_slice());
+    let variable = [(0b110, 3), (8, 9), (0, 32), (5, 8)];
+    assert_eq!(result(everscale("LDMSGADDR", [slice(&variable)])), Ok(vec![slice(&variable), slice(&[])]));
+    assert_eq!(result(ton("LDMSGADDR", [slice(&variable)])), Err(9));
+    assert_eq!(
+        result(everscale("REWRITEVARADDRQ", [slice(&variable)])),
+        Ok(vec![0.into(), slice(&[(5, 8)]), true.into()])
+    );
+    assert_eq!(result(everscale("REWRITESTDADDRQ", [slice(&variable)])), Ok(ints([0])));
+
+    let empty_prefix_and_more = [(0b101, 3), (0, 5), (0xff, 8), (7, 256), (1, 1)];
+    assert_eq!(result(everscale("REWRITESTDADDR", [slice(&empty_prefix_and_more)])), Ok(ints([-1, 7])));
+    assert_eq!(result(everscale("PARSEMSGADDR", [slice(&[(0b001, 3)])])), Ok(vec![Tuple::from(ints([0])).into()]));
+    assert_eq!(result(everscale("PARSEMSGADDR", [slice(&[(0b100, 3)])])), Err(9));
+}
+
+#[test]
+fn skipping_the_last_bits_drops_the_references() {
+    let slice = cell(&[(0b101, 3)], &[Cell::default()]).to_slice();
+    let rest = cell(&[(0b10, 2)], &[]).to_slice();
+    assert_eq!(result(everscale("SDSKIPLAST", [slice.into(), 1.into()])), Ok(vec![rest.into()]));
 }

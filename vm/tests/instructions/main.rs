@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod context;
+mod continuations;
 mod debug;
 #[cfg(feature = "everscale-documents")]
 mod documents;

@@ -9,12 +9,12 @@ use crate::dict::Meter;
 pub(super) const ROWS: &[Instruction] = &[
     op("FA40", "LDMSGADDR", &[], |vm, _| load_any(vm, LOAD)).quick(Quick::LoadAddress),
     op("FA41", "LDMSGADDRQ", &[], |vm, _| load_any(vm, LOAD.quietly())),
-    op("FA42", "PARSEMSGADDR", &[], |vm, _| ensure(parse(vm)?, CellUnderflow)),
-    op("FA43", "PARSEMSGADDRQ", &[], |vm, _| parse(vm).and_then(|done| vm.stack.give(done))),
-    op("FA44", "REWRITESTDADDR", &[], |vm, _| ensure(rewrite_standard(vm)?, CellUnderflow)),
-    op("FA45", "REWRITESTDADDRQ", &[], |vm, _| rewrite_standard(vm).and_then(|done| vm.stack.give(done))),
-    op("FA46", "REWRITEVARADDR", &[], |vm, _| ensure(rewrite_variable(vm)?, CellUnderflow)),
-    op("FA47", "REWRITEVARADDRQ", &[], |vm, _| rewrite_variable(vm).and_then(|done| vm.stack.give(done))),
+    op("FA42", "PARSEMSGADDR", &[], |vm, _| ensure(take_apart(vm, push_parts)?, CellUnderflow)),
+    op("FA43", "PARSEMSGADDRQ", &[], |vm, _| take_apart(vm, push_parts).and_then(|done| vm.stack.give(done))),
+    op("FA44", "REWRITESTDADDR", &[], |vm, _| ensure(take_apart(vm, push_standard)?, CellUnderflow)),
+    op("FA45", "REWRITESTDADDRQ", &[], |vm, _| take_apart(vm, push_standard).and_then(|done| vm.stack.give(done))),
+    op("FA46", "REWRITEVARADDR", &[], |vm, _| ensure(take_apart(vm, push_variable)?, CellUnderflow)),
+    op("FA47", "REWRITEVARADDRQ", &[], |vm, _| take_apart(vm, push_variable).and_then(|done| vm.stack.give(done))),
     op("FA48", "LDSTDADDR", &[], |vm, _| LOAD.read(vm, standard)).since(12).quick(Quick::LoadAddress),
     op("FA49", "LDSTDADDRQ", &[], |vm, _| LOAD.quietly().read(vm, standard)).since(12),
     op("FA50", "LDOPTSTDADDR", &[], |vm, _| LOAD.read(vm, optional_standard)).since(12),
@@ -74,19 +74,21 @@ fn load_any(vm: &mut Machine, reading: Reading) -> Step {
     reading.read(vm, |slice| any(slice, version))
 }
 
-/// Pops a slice, and gives the address if it holds one and nothing else.
+/// Pops a slice that should hold an address and nothing else. Says whether it did, and `push` could take that apart.
 #[inline(always)]
-fn pop_address(vm: &mut Machine) -> Step<Option<MsgAddress>> {
+fn take_apart(vm: &mut Machine, push: fn(&mut Machine, MsgAddress) -> Step<bool>) -> Step<bool> {
     let mut slice = vm.stack.pop_slice()?;
-    Ok(read(&mut slice, vm.version).filter(|_| slice.is_empty()))
+    match read(&mut slice, vm.version) {
+        Some(address) if slice.is_empty() => push(vm, address),
+        _ => Ok(false),
+    }
 }
 
-fn parse(vm: &mut Machine) -> Step<bool> {
-    let parts: Vec<Value> = match pop_address(vm)? {
-        None => return Ok(false),
-        Some(MsgAddress::None) => vec![tag::NONE.into()],
-        Some(MsgAddress::External(bits)) => vec![tag::EXTERNAL.into(), bits.into()],
-        Some(MsgAddress::Internal { anycast, workchain, account, variable }) => {
+pub(super) fn push_parts(vm: &mut Machine, address: MsgAddress) -> Step<bool> {
+    let parts: Vec<Value> = match address {
+        MsgAddress::None => vec![tag::NONE.into()],
+        MsgAddress::External(bits) => vec![tag::EXTERNAL.into(), bits.into()],
+        MsgAddress::Internal { anycast, workchain, account, variable } => {
             let tag = if variable { tag::VARIABLE } else { tag::STANDARD };
             vec![tag.into(), anycast.map_or(Value::NULL, Value::from), workchain.into(), account.into()]
         }
@@ -101,8 +103,8 @@ fn rewritten(prefix: &Slice, mut account: Slice) -> Step<Builder> {
     Builder::new().store_slice(prefix)?.store_slice(&account).cloned()
 }
 
-fn rewrite_standard(vm: &mut Machine) -> Step<bool> {
-    let Some(MsgAddress::Internal { anycast, workchain, mut account, .. }) = pop_address(vm)? else { return Ok(false) };
+pub(super) fn push_standard(vm: &mut Machine, address: MsgAddress) -> Step<bool> {
+    let MsgAddress::Internal { anycast, workchain, mut account, .. } = address else { return Ok(false) };
     if account.bit_len() != ACCOUNT_BITS {
         return Ok(false);
     }
@@ -114,10 +116,11 @@ fn rewrite_standard(vm: &mut Machine) -> Step<bool> {
     Ok(true)
 }
 
-fn rewrite_variable(vm: &mut Machine) -> Step<bool> {
-    let Some(MsgAddress::Internal { anycast, workchain, account, .. }) = pop_address(vm)? else { return Ok(false) };
+pub(super) fn push_variable(vm: &mut Machine, address: MsgAddress) -> Step<bool> {
+    let MsgAddress::Internal { anycast, workchain, account, .. } = address else { return Ok(false) };
     let account = match anycast {
         None => account,
+        Some(prefix) if prefix.bit_len() == 0 => account,
         Some(prefix) if prefix.bit_len() > account.bit_len() => return Ok(false),
         Some(prefix) if prefix.bit_len() == account.bit_len() => prefix,
         Some(prefix) => {

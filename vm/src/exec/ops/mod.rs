@@ -69,6 +69,8 @@ pub(crate) static FAMILIES: &[&[crate::isa::Instruction]] = &[
     actions::ROWS,
     debug::ROWS,
     everscale::ROWS,
+    everscale::addresses::ROWS,
+    everscale::exception::ROWS,
     #[cfg(feature = "everscale-documents")]
     everscale::documents::ROWS,
 ];

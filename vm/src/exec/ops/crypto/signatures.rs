@@ -1,9 +1,10 @@
 //! Ed25519, P-256 and secp256k1.
 
 use super::{first_bytes, whole_bytes, word};
-use crate::Hash;
 use crate::crypto::signatures::*;
+use crate::exec::ops::everscale;
 use crate::exec::ops::prelude::*;
+use crate::{Dialect, Hash};
 
 pub(in crate::exec::ops) const ROWS: &[Instruction] = &[
     op("F910", "CHKSIGNU", &[], |vm, _| check_ed25519(vm, pop_hash)),
@@ -45,7 +46,9 @@ fn check_ed25519(vm: &mut Machine, pop_message: PopMessage) -> Step {
     vm.stack.require(3)?;
     let (key, signature, message) = (vm.stack.pop_int()?, vm.stack.pop_slice()?, pop_message(vm)?);
     let (signature, key) = (first_bytes(signature)?, word(&key)?);
-    if vm.version >= ED25519_GAS_VERSION {
+    if vm.dialect == Dialect::Everscale {
+        everscale::pay_for_signature(vm)?;
+    } else if vm.version >= ED25519_GAS_VERSION {
         vm.allowances.signature_checks += 1;
         if vm.allowances.signature_checks > FREE_ED25519_CHECKS {
             vm.charge(ED25519_GAS)?;

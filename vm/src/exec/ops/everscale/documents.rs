@@ -1,12 +1,11 @@
 //! GOSH's instructions on documents: unified diffs and Zstandard. A document is a chain of cells of whole bytes.
 
 use std::io::Read;
-use std::ops::Range;
 
-use diffy::{Hunk, Line, Patch};
+use diffy::Patch;
 use ruzstd::decoding::StreamingDecoder;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
-use similar::{Algorithm, DiffOp};
+use similar::TextDiff;
 
 use self::Packing::{Plain, Zipped};
 use crate::dict::Meter;
@@ -58,13 +57,18 @@ fn pay(vm: &mut Machine, work: usize) -> Step {
 }
 
 impl Packing {
+    /// The first cell is read for nothing.
     fn read(self, vm: &mut Machine, root: Cell) -> Step<Vec<u8>> {
-        let (mut bytes, mut next) = (Vec::new(), Some(root));
-        while let Some(cell) = next {
-            let slice = vm.load_slice(cell)?;
-            ensure(slice.bit_len().is_multiple_of(8) && slice.ref_count() <= 1, TypeCheck)?;
+        let mut bytes = Vec::new();
+        let mut slice = Slice::new(root);
+        loop {
+            ensure(slice.bit_len().is_multiple_of(8), Unknown)?;
             bytes.extend(slice.to_bytes());
-            next = slice.refs().first().cloned();
+            slice = match slice.refs() {
+                [] => break,
+                [next] => vm.load_slice(next.clone())?,
+                _ => return Err(TypeCheck),
+            };
         }
         if self == Zipped { decompress(vm, &bytes) } else { Ok(bytes) }
     }
@@ -122,46 +126,20 @@ fn text(bytes: &[u8]) -> Step<&str> {
     str::from_utf8(bytes).or(Err(TypeCheck))
 }
 
-/// Gives the hunks of a unified diff with no context and no header.
+/// Gives the hunks of a unified diff with no context and no header. A carriage return alone also ends a line.
 fn diff(vm: &mut Machine, packing: Packing) -> Step {
     let (old, new) = packing.pop_two(vm)?;
     let (old, new) = (text(&old)?, text(&new)?);
     let lines = work::DIFF_LINE * old.lines().count().max(new.lines().count());
     pay(vm, lines * lines.max(1).ilog2() as usize)?;
-    let (old, new): (Vec<_>, Vec<_>) = (old.split_inclusive('\n').collect(), new.split_inclusive('\n').collect());
-    let edits = similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, vm.deadline);
-    let (mut patch, mut hunks, mut old_at, mut new_at) = (String::new(), 0, 0, 0);
-    // The library's own hunks can misstate their first lines when they have no context, so lines are counted here.
-    for run in edits.chunk_by(|a, b| is_change(a) == is_change(b)) {
-        let old_lines = old_at..old_at + run.iter().map(|edit| edit.old_range().len()).sum::<usize>();
-        let new_lines = new_at..new_at + run.iter().map(|edit| edit.new_range().len()).sum::<usize>();
-        (old_at, new_at) = (old_lines.end, new_lines.end);
-        if is_change(&run[0]) {
-            hunks += 1;
-            patch += &format!("@@ -{} +{} @@\n", hunk_range(&old_lines), hunk_range(&new_lines));
-            patch.extend(old[old_lines].iter().map(|line| hunk_line('-', line)));
-            patch.extend(new[new_lines].iter().map(|line| hunk_line('+', line)));
-        }
+    let mut config = TextDiff::configure();
+    if let Some(deadline) = vm.deadline {
+        config.deadline(deadline);
     }
-    pay(vm, (work::DIFF_HUNK * hunks).saturating_pow(2))?;
+    let difference = config.diff_lines(old, new);
+    pay(vm, (work::DIFF_HUNK * difference.grouped_ops(0).len()).saturating_pow(2))?;
+    let patch = difference.unified_diff().context_radius(0).to_string();
     packing.push(vm, patch.into_bytes())
-}
-
-fn is_change(edit: &DiffOp) -> bool {
-    !matches!(edit, DiffOp::Equal { .. })
-}
-
-/// The first line, counted from 1, and how many; an empty range names the line before it.
-fn hunk_range(lines: &Range<usize>) -> String {
-    match lines.len() {
-        0 => format!("{},0", lines.start),
-        1 => lines.end.to_string(),
-        count => format!("{},{count}", lines.start + 1),
-    }
-}
-
-fn hunk_line(sign: char, line: &str) -> String {
-    format!("{sign}{line}{}", if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" })
 }
 
 fn patch(vm: &mut Machine, packing: Packing) -> Step {
@@ -178,26 +156,20 @@ fn patch_binary(vm: &mut Machine, packing: Packing) -> Step {
 }
 
 fn apply(vm: &mut Machine, document: &[u8], patch: &[u8], packing: Packing) -> Step {
-    let patch = Patch::from_bytes(patch).or(Err(TypeCheck))?;
+    let patch = parse_whole(patch)?;
     pay(vm, work::PATCH_HUNK * patch.hunks().len())?;
-    let mut lines: Vec<_> = document.split_inclusive(|&byte| byte == b'\n').collect();
-    patch.hunks().iter().try_for_each(|hunk| apply_hunk(&mut lines, hunk))?;
-    packing.push(vm, lines.concat())
+    let patched = diffy::apply_bytes(document, &patch).or(Err(TypeCheck))?;
+    packing.push(vm, patched)
 }
 
-/// Applies a hunk at the nearest place where it fits. The library looks one line early for a hunk that only deletes.
-fn apply_hunk<'a>(lines: &mut Vec<&'a [u8]>, hunk: &Hunk<'a, [u8]>) -> Step {
-    let (mut old, mut new) = (Vec::new(), Vec::new());
-    for line in hunk.lines() {
-        let (Line::Context(text) | Line::Delete(text) | Line::Insert(text)) = *line;
-        old.extend((!matches!(line, Line::Insert(_))).then_some(text));
-        new.extend((!matches!(line, Line::Delete(_))).then_some(text));
-    }
-    let stated = hunk.new_range().start().saturating_sub(usize::from(!new.is_empty())).min(lines.len());
-    let mut places = (0..=lines.len()).flat_map(|distance| [stated.saturating_sub(distance), stated + distance]);
-    let place = places.find(|&place| lines.get(place..place + old.len()) == Some(&old)).ok_or(TypeCheck)?;
-    lines.splice(place..place + old.len(), new);
-    Ok(())
+/// The library ignores what follows a hunk that has all its lines. For ever-vm that is an error.
+fn parse_whole(text: &[u8]) -> Step<Patch<'_, [u8]>> {
+    let patch = Patch::from_bytes(text).or(Err(TypeCheck))?;
+    let hunks = text.split_inclusive(|&byte| byte == b'\n').skip_while(|line| !line.starts_with(b"@@ "));
+    let written = hunks.filter(|line| !line.starts_with(b"\\ No newline")).count();
+    let parsed: usize = patch.hunks().iter().map(|hunk| 1 + hunk.lines().len()).sum();
+    ensure(written == parsed, TypeCheck)?;
+    Ok(patch)
 }
 
 /// Gives null if two cells cannot be patched.

@@ -1,9 +1,11 @@
-//! The instructions that only the Everscale dialect has.
+//! The instructions that only the Everscale dialect has, and those of TON that ever-vm runs in its own way.
 
 mod accounts;
+pub(super) mod addresses;
 #[cfg(feature = "everscale-documents")]
 pub(super) mod documents;
 mod election;
+pub(super) mod exception;
 
 use accounts::{Index, find};
 
@@ -12,6 +14,7 @@ use super::context::{param, push_param};
 use super::prelude::*;
 use super::tuple::insert_if;
 use super::{actions, fees, gas};
+use crate::dict::Meter;
 use crate::fees::PRICE_SHIFT;
 use crate::{Address, Dividend, Fault, Rounding, action_tag, serialize};
 
@@ -27,10 +30,12 @@ pub(super) const ROWS: &[Instruction] = &[
     op("CF43", "STCONT", &[], store_continuation).everscale(),
     // A name for one STSLICECONST, whose last two bits are inline data.
     op("CFE2", "STREF3CONST", &[REF, REF, REF], |vm, op| store_constant_refs(vm, op, 3)).free_bits(2).everscale(),
+    op("D723", "SDSKIPLAST", &[], skip_last_bits).everscale_variant(),
     op("D766", "LDCONT", &[], load_continuation).everscale(),
     op("F802", "BUYGAS", &[], |vm, _| pop_as_gas(vm).and_then(|limit| gas::set_limit(vm, limit))).everscale(),
     op("F804", "GRAMTOGAS", &[], |vm, _| pop_as_gas(vm).and_then(|gas| vm.stack.give(gas))).everscale(),
     op("F805", "GASTOGRAM", &[], gas_to_coins).everscale(),
+    op("F806", "GASREMAINING", &[], |vm, _| vm.stack.give(vm.gas.remaining)).everscale(),
     op("F82B", "INITCODEHASH", &[], |vm, _| push_param(vm, 11)).everscale(),
     op("F82C", "STORAGEFEE", &[], |vm, _| push_param(vm, 12)).everscale(),
     op("F82D", "SEQNO", &[], |vm, _| push_param(vm, BLOCK_NUMBER)).everscale(),
@@ -45,6 +50,9 @@ pub(super) const ROWS: &[Instruction] = &[
 const BLOCK_NUMBER: usize = 13;
 /// The price of gas where c7 has none: Everscale's 1000 nanotokens.
 const DEFAULT_GAS_PRICE: u64 = 1000 << PRICE_SHIFT;
+/// What each Ed25519 check after the free ones costs, beyond the instruction's own price.
+const SIGNATURE_GAS: i64 = 6474;
+const FREE_SIGNATURES: u32 = 5;
 /// Everscale's exception for an instruction that is not allowed where it stands.
 const ILLEGAL_INSTRUCTION: i32 = 14;
 
@@ -52,18 +60,63 @@ fn own_address(vm: &Machine) -> Step<Address> {
     Address::from_slice(vm.param(param::ADDRESS)?.as_slice().ok_or(TypeCheck)?).ok_or(CellUnderflow)
 }
 
+pub(super) fn pay_for_signature(vm: &mut Machine) -> Step {
+    vm.allowances.signature_checks += 1;
+    vm.charge(if vm.allowances.signature_checks > FREE_SIGNATURES { SIGNATURE_GAS } else { 0 })
+}
+
+/// Unlike TON's, it also drops the references.
+fn skip_last_bits(vm: &mut Machine, _: &Op) -> Step {
+    vm.stack.require(2)?;
+    let skipped = vm.stack.pop_up_to(Cell::MAX_BITS)?;
+    let slice = vm.stack.top_slice()?;
+    let kept = slice.bit_len().checked_sub(skipped).ok_or(CellUnderflow)?;
+    slice.truncate(kept, 0)
+}
+
 fn store_continuation(vm: &mut Machine, _: &Op) -> Step {
     vm.stack.require(2)?;
     let (mut builder, continuation) = (vm.stack.pop_builder()?, vm.stack.pop_continuation()?);
-    builder.make_mut().store_builder(&serialize::continuation_builder(&continuation, vm)?)?;
+    let (fields, cells) = serialize::everscale::continuation_builder(&continuation)?;
+    for _ in 0..cells {
+        Strict(vm).pay_for_a_cell()?;
+    }
+    builder.make_mut().store_builder(&fields)?;
     vm.stack.give(builder)
 }
 
+/// Also reads TON's layout, which release 0.1.0 wrote, and which saved runs and accounts may still hold.
 fn load_continuation(vm: &mut Machine, _: &Op) -> Step {
     let mut slice = vm.stack.pop_slice()?;
-    let continuation = serialize::load_continuation(&mut slice, vm)?;
+    let continuation = if serialize::everscale::begins(&slice) {
+        serialize::everscale::load_continuation(&mut slice, &mut Strict(vm))?.into()
+    } else {
+        serialize::read::load_continuation(&mut slice, vm)?
+    };
     vm.stack.push(continuation);
     vm.stack.give(slice)
+}
+
+/// Stops as soon as the gas runs out, in every version. Nothing else bounds the work on a continuation's shared values.
+struct Strict<'a>(&'a mut Machine);
+
+impl Strict<'_> {
+    fn pay_for_a_cell(&mut self) -> Step {
+        self.0.charge_creation()?;
+        self.0.gas.check()
+    }
+}
+
+impl Meter for Strict<'_> {
+    fn load(&mut self, cell: &Cell) -> Step<Cell> {
+        self.0.gas.check()?;
+        self.0.load(cell)
+    }
+
+    fn build(&mut self, builder: &Builder) -> Step<Cell> {
+        self.pay_for_a_cell()?;
+        Ok(builder.build()?)
+    }
 }
 
 fn gas_price(vm: &Machine) -> Int {
@@ -73,23 +126,37 @@ fn gas_price(vm: &Machine) -> Int {
 
 /// Pops an amount of coins, and gives the gas that it buys.
 fn pop_as_gas(vm: &mut Machine) -> Step<i64> {
-    let coins = vm.stack.pop_finite()?;
+    let coins = vm.stack.pop_int()?;
+    if coins.is_nan() {
+        return Ok(i64::MAX);
+    }
     let (gas, _) = Dividend::shifted(&coins, PRICE_SHIFT).divide(&gas_price(vm), Rounding::Floor);
     Ok(if coins.is_negative() { 0 } else { gas::clamped(&gas) })
 }
 
+/// A price that does not fit is NaN.
 fn gas_to_coins(vm: &mut Machine, _: &Op) -> Step {
-    let cost = Dividend::product(&vm.stack.pop_finite()?, &gas_price(vm));
-    vm.stack.push_result(cost.divide_by_power_of_two(PRICE_SHIFT, Rounding::Ceiling).0, LOUD)
+    let gas = vm.stack.pop_int()?;
+    if gas.is_nan() {
+        return vm.stack.give(gas);
+    }
+    let (coins, _) = Dividend::product(&gas, &gas_price(vm)).divide_by_power_of_two(PRICE_SHIFT, Rounding::Ceiling);
+    vm.stack.push_result(coins, QUIET)
 }
 
 fn copyleft(vm: &mut Machine, op: &Op) -> Step {
-    vm.stack.require(2)?;
-    let (licence, mut author) = (vm.stack.pop_up_to(u8::MAX.into())?, vm.stack.pop_slice()?);
-    let account = author.load_hash().ok().filter(|_| author.bit_len() == 0).ok_or(TypeCheck)?;
-    if own_address(vm)?.is_masterchain() || std::mem::replace(&mut vm.allowances.copyleft_used, true) {
+    if std::mem::replace(&mut vm.allowances.copyleft_used, true) {
+        // It is refused before it is read, and so costs only the exception.
+        vm.gas.remaining += op.gas();
         vm.fault = Some(Fault { code: ILLEGAL_INSTRUCTION, thrown: false, place: op.at.clone() });
         return vm.raise(ILLEGAL_INSTRUCTION, 0.into());
     }
+    if own_address(vm)?.is_masterchain() {
+        vm.stack.take_top(2)?;
+        return Ok(());
+    }
+    vm.stack.require(2)?;
+    let (licence, mut author) = (vm.stack.pop_up_to(u8::MAX.into())?, vm.stack.pop_slice()?);
+    let account = author.load_hash().ok().filter(|_| author.bit_len() == 0).ok_or(TypeCheck)?;
     actions::append(vm, action_tag::COPYLEFT, |action| action.store_uint(licence as u64, 8)?.store_bytes(&account))
 }
