@@ -1,10 +1,13 @@
 //! Every instruction in a tree of code, with its place.
 
+use std::rc::Rc;
+
 use fift_vm::internal::isa::{self, Argument, Content, Decoded, Dialect, Operand};
 use fift_vm::{Cell, Slice};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::methods::Methods;
+use super::constants::{Held, Runners, is_constant};
+use super::methods::Dispatch;
 
 /// One instruction of a listing.
 #[derive(Clone)]
@@ -24,6 +27,54 @@ pub struct Listed {
     pub depth: usize,
     /// One line of assembly, with inner code left out.
     pub text: String,
+    /// The code in the constant that it pushes.
+    pub(super) held: Option<Rc<Held>>,
+}
+
+/// Every instruction that some code can reach without computing an address, once.
+///
+/// They are in reading order: a block's instructions follow the one that holds or refers to the block. Code in a
+/// constant that is not run at once comes last.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Listing {
+    /// Each with its place.
+    pub instructions: Vec<Listed>,
+    /// The library cells that the code calls or jumps to. They are not opened.
+    pub libraries: Vec<Cell>,
+}
+
+impl Listing {
+    /// Lists a contract's code.
+    pub fn of(code: &Cell, dialect: Dialect) -> Self {
+        Self::new(vec![code.to_slice()], dialect, &|_| false)
+    }
+
+    /// Lists what each of `starts` can reach, up to any place that `is_known` already.
+    pub fn new(starts: Vec<Slice>, dialect: Dialect, is_known: &dyn Fn(&Slice) -> bool) -> Self {
+        let pending = starts.into_iter().rev().map(|code| Pending { code, method: None, depth: 0 }).collect();
+        let (listing, seen, dictionaries) = Default::default();
+        let mut lister = Lister { dialect, is_known, listing, pending, seen, dictionaries };
+        lister.list_all();
+        lister.listing
+    }
+}
+
+/// The instructions of a contract's [`Listing`].
+pub fn instructions(code: &Cell, dialect: Dialect) -> Vec<Listed> {
+    Listing::of(code, dialect).instructions
+}
+
+/// Whether the instruction takes a dictionary from the stack, and runs one of its values.
+pub fn dispatches(decoded: &Decoded) -> bool {
+    Dispatch::of(decoded.instruction.mnemonic).is_some()
+}
+
+/// All the code that such an instruction chooses from in the dictionary under `root`.
+pub fn choices(decoded: &Decoded, root: &Cell, key_bits: usize) -> Vec<Slice> {
+    let dispatch = Dispatch::of(decoded.instruction.mnemonic).filter(|_| key_bits <= Cell::MAX_BITS);
+    let held = dispatch.and_then(|dispatch| Held::dictionary(root, key_bits, dispatch));
+    held.iter().flat_map(Held::code).map(|(code, _)| code).collect()
 }
 
 /// Code that is still to be listed.
@@ -33,48 +84,95 @@ struct Pending {
     depth: usize,
 }
 
-/// Lists each instruction that `code` can reach without computing an address, once, in reading order.
-///
-/// A block's instructions follow the one that holds or refers to the block. Library cells are not opened.
-pub fn instructions(code: &Cell, dialect: Dialect) -> Vec<Listed> {
-    let mut listed = Vec::new();
-    let mut seen = FxHashSet::default();
-    let mut dictionaries = FxHashSet::default();
-    let mut pending = vec![Pending { code: code.to_slice(), method: None, depth: 0 }];
-    while let Some(Pending { mut code, method, depth }) = pending.pop() {
-        if code.cell().is_exotic() {
-            continue;
+struct Lister<'a> {
+    dialect: Dialect,
+    is_known: &'a dyn Fn(&Slice) -> bool,
+    listing: Listing,
+    /// The next one last.
+    pending: Vec<Pending>,
+    /// The cell and the offset of each instruction listed.
+    seen: FxHashSet<(Cell, usize)>,
+    /// What each dictionary that is run at once holds, by its root and the length of its keys.
+    dictionaries: FxHashMap<(Cell, usize), Rc<Held>>,
+}
+
+impl Lister<'_> {
+    /// Lists the code that is certain, then that in its constants, then that in theirs.
+    fn list_all(&mut self) {
+        let mut runners = Runners::default();
+        while !self.pending.is_empty() {
+            let first_new = self.listing.instructions.len();
+            while let Some(next) = self.pending.pop() {
+                self.list_first(next);
+            }
+            let end = self.listing.instructions.len();
+            let runners_before = runners.clone();
+            (first_new..end).for_each(|index| runners.note(&self.listing.instructions, index));
+
+            // A new way to run values can make code of a constant that was taken for data.
+            let first = if runners == runners_before { first_new } else { 0 };
+            (first..end).rev().for_each(|index| self.open_constant(index, &runners));
         }
-        let Ok(decoded) = isa::decode(&code, dialect) else {
+    }
+
+    /// Lists the instruction that the code starts with, and plans what follows it.
+    fn list_first(&mut self, Pending { mut code, method, depth }: Pending) {
+        if code.cell().is_exotic() {
+            self.listing.libraries.extend(code.cell().library_hash().map(|_| code.cell().clone()));
+            return;
+        }
+        let Ok(decoded) = isa::decode(&code, self.dialect) else {
             let next = code.refs().first().filter(|_| code.bit_len() == 0);
-            pending.extend(next.map(|cell| Pending { code: cell.to_slice(), method, depth }));
-            continue;
+            self.pending.extend(next.map(|cell| Pending { code: cell.to_slice(), method, depth }));
+            return;
         };
         let (cell, offset, ref_offset) = (code.cell().clone(), code.bit_offset(), code.ref_offset());
-        if !seen.insert((cell.clone(), offset)) || code.skip(decoded.bits, decoded.refs).is_err() {
-            continue;
+        let is_new = !(self.is_known)(&code) && self.seen.insert((cell.clone(), offset));
+        if !is_new || code.skip(decoded.bits, decoded.refs).is_err() {
+            return;
         }
-        let is_new = decoded
-            .arguments
-            .iter()
-            .any(|root| matches!(root, Argument::Cell(root) if dictionaries.insert(root.clone())));
-        let methods = if is_new { Methods::pushed_by(&decoded, &code) } else { None };
-        if let Some(methods) = methods {
-            // The methods come after the rest of the code that dispatches to them.
-            let entries = methods.entries.iter().rev();
-            pending.extend(entries.map(|(key, code)| Pending {
-                code: code.clone(),
-                method: method.or(methods.id(key)),
-                depth,
-            }));
-        }
-        pending.push(Pending { code, method, depth });
-        let first_block = pending.len();
-        pending.extend(blocks(&decoded).map(|code| Pending { code, method, depth: depth + 1 }));
-        pending[first_block..].reverse();
-        listed.push(Listed { cell, offset, ref_offset, text: decoded.to_string(), decoded, method, depth });
+        // The methods come after the rest of the code that dispatches to them.
+        let held = self.open_dispatched(&decoded, &code, method, depth);
+        self.pending.push(Pending { code, method, depth });
+        let first_block = self.pending.len();
+        self.pending.extend(blocks(&decoded).map(|code| Pending { code, method, depth: depth + 1 }));
+        self.pending[first_block..].reverse();
+        let text = decoded.to_string();
+        self.listing.instructions.push(Listed { cell, offset, ref_offset, text, decoded, method, depth, held });
     }
-    listed
+
+    fn open_dispatched(
+        &mut self,
+        push: &Decoded,
+        after: &Slice,
+        method: Option<i32>,
+        depth: usize,
+    ) -> Option<Rc<Held>> {
+        let [Argument::Cell(root), Argument::Number(key_bits)] = &push.arguments[..] else { return None };
+        let key = (root.clone(), *key_bits as usize);
+        if let Some(held) = self.dictionaries.get(&key) {
+            return Some(Rc::clone(held));
+        }
+        let held = Rc::new(Held::dispatched_at_once(push, after)?);
+        self.dictionaries.insert(key, Rc::clone(&held));
+        self.plan(&held, method, depth);
+        Some(held)
+    }
+
+    fn open_constant(&mut self, index: usize, runners: &Runners) {
+        let push = &self.listing.instructions[index];
+        if push.held.is_some() || !is_constant(&push.decoded) {
+            return;
+        }
+        let Some(held) = runners.code_in(&self.listing.instructions, index, self.dialect) else { return };
+        self.plan(&held, push.method, 0);
+        self.listing.instructions[index].held = Some(Rc::new(held));
+    }
+
+    fn plan(&mut self, held: &Held, method: Option<i32>, depth: usize) {
+        let pieces = held.code().into_iter().rev();
+        self.pending.extend(pieces.map(|(code, id)| Pending { code, method: method.or(id), depth }));
+    }
 }
 
 /// The code that an instruction holds inline or refers to.

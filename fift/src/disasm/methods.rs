@@ -2,13 +2,13 @@
 
 use std::sync::LazyLock;
 
-use fift_vm::internal::dict::{Dict, Direction, Key};
-use fift_vm::internal::isa::{self, Argument, Decoded, Dialect};
+use fift_vm::internal::dict::{Dict, Direction, Key, PrefixDict};
+use fift_vm::internal::isa::{Argument, Decoded};
 use fift_vm::{Cell, Slice, method_id};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A few cells can spell a dictionary of billions of entries. One with more than this is taken for data.
-const MAX_METHODS: usize = 1 << 14;
+/// How many more entries than cells a dictionary of code may have.
+const SPARE_ENTRIES: usize = 1 << 14;
 
 /// The entry points that the network calls, from id 0 downwards.
 pub(crate) const RESERVED: &[&str] =
@@ -37,10 +37,24 @@ pub fn well_known_method(id: i32) -> Option<&'static str> {
     reserved_method(id).or_else(|| BY_ID.get(&id).copied())
 }
 
-/// Whether the instruction runs a dictionary's value, and if so, whether its keys are signed.
-pub(super) fn dispatches(mnemonic: &str) -> Option<bool> {
-    let (sign, action) = mnemonic.strip_prefix("DICT")?.split_at_checked(1)?;
-    matches!(action.trim_end_matches('Z'), "GETJMP" | "GETEXEC").then_some(sign == "I")
+/// How an instruction that runs a dictionary's value reads the keys.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Dispatch {
+    Signed,
+    Unsigned,
+    Prefix,
+}
+
+impl Dispatch {
+    /// `None` if the instruction runs no value of a dictionary on the stack.
+    pub fn of(mnemonic: &str) -> Option<Self> {
+        let lookup = mnemonic.trim_end_matches('Z');
+        match lookup.strip_suffix("GETJMP").or_else(|| lookup.strip_suffix("GETEXEC"))? {
+            "DICTI" => Some(Self::Signed),
+            "DICTU" => Some(Self::Unsigned),
+            _ => Some(Self::Prefix),
+        }
+    }
 }
 
 /// A constant dictionary whose values are code.
@@ -53,19 +67,45 @@ pub(super) struct Methods {
 }
 
 impl Methods {
-    /// The dictionary that `push` pushes, if the code after it goes on to run one of the values.
-    pub fn pushed_by(push: &Decoded, after: &Slice) -> Option<Self> {
-        let (root, key_bits) = pushed_dictionary(push)?;
-        let signed = dispatches(isa::decode(after, Dialect::Ton).ok()?.instruction.mnemonic)?;
+    /// `None` if there is no such dictionary under `root`.
+    pub fn read(root: &Cell, key_bits: usize, signed: bool) -> Option<Self> {
         let dictionary = Dict::new(Some(root.clone()), key_bits);
-        let entries = dictionary.iter_ordered(Direction::Up, signed).take(MAX_METHODS + 1);
-        let entries = entries.collect::<Result<Vec<_>, _>>().ok().filter(|entries| entries.len() <= MAX_METHODS)?;
-        Some(Self { root, key_bits, signed, entries })
+        let entries = within_bounds(dictionary.iter_ordered(Direction::Up, signed), root)?;
+        Some(Self { root: root.clone(), key_bits, signed, entries })
     }
 
+    /// A key of 32 bits is taken as signed, so that every function of an Everscale contract has an id.
     pub fn id(&self, key: &Key) -> Option<i32> {
-        key.to_int(self.signed).to_i64()?.try_into().ok()
+        key.to_int(self.signed || self.key_bits == 32).to_i64()?.try_into().ok()
     }
+}
+
+/// The values of the prefix dictionary under `root`, if it is one.
+pub(super) fn prefix_values(root: &Cell, key_bits: usize) -> Option<Vec<Slice>> {
+    within_bounds(PrefixDict::new(Some(root.clone()), key_bits).values(), root)
+}
+
+/// The entries of the dictionary under `root`, unless it is malformed. A few shared cells can spell billions, so
+/// those beyond [`SPARE_ENTRIES`] and one for each cell are left out.
+fn within_bounds<T, E>(mut entries: impl Iterator<Item = Result<T, E>>, root: &Cell) -> Option<Vec<T>> {
+    let mut taken: Vec<T> = entries.by_ref().take(SPARE_ENTRIES).collect::<Result<_, _>>().ok()?;
+    if taken.len() == SPARE_ENTRIES {
+        for entry in entries.take(distinct_cells(root)) {
+            taken.push(entry.ok()?);
+        }
+    }
+    Some(taken)
+}
+
+fn distinct_cells(root: &Cell) -> usize {
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![root];
+    while let Some(cell) = pending.pop() {
+        if seen.insert(cell) {
+            pending.extend(cell.refs());
+        }
+    }
+    seen.len()
 }
 
 /// The root and the key length, if the instruction is `DICTPUSHCONST`.

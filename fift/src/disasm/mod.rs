@@ -1,5 +1,6 @@
 //! Turning code back into text.
 
+mod constants;
 mod dump;
 mod listing;
 mod methods;
@@ -9,7 +10,7 @@ mod program;
 mod source;
 
 pub(crate) use dump::WORDS as BUILT_IN;
-pub use listing::{Listed, instructions};
+pub use listing::{Listed, Listing, choices, dispatches, instructions};
 pub(crate) use methods::RESERVED;
 pub use methods::{reserved_method, well_known_method};
 pub(crate) use outline::WORDS;

@@ -6,7 +6,7 @@ use fift_vm::internal::isa::{self, Decoded, Dialect};
 
 use super::dump::Dump;
 use super::listing::blocks;
-use super::methods::{dispatches, pushed_dictionary};
+use super::methods::{Dispatch, pushed_dictionary};
 use crate::{Interpreter, Result, Word, value};
 
 /// The instructions that are shown around the one block pushed before them.
@@ -65,7 +65,8 @@ impl Level {
     fn add(&mut self, decoded: &Decoded, bits: Slice) {
         let name = decoded.instruction.mnemonic;
         let mut own: Vec<Slice> = blocks(decoded).collect();
-        let dictionary = self.dictionary.take().zip(dispatches(name).filter(|_| !name.ends_with("EXECZ")));
+        let dispatch = Dispatch::of(name).filter(|&dispatch| dispatch != Dispatch::Prefix && !name.ends_with("EXECZ"));
+        let dictionary = self.dictionary.take().zip(dispatch.map(|dispatch| dispatch == Dispatch::Signed));
         match (name, self.held.len(), dictionary) {
             (.., Some((dictionary, signed))) => {
                 self.parts.push((0, Part::Line(format!("{name} {{"))));

@@ -7,7 +7,8 @@ use fift_vm::internal::isa::{self, Dialect};
 use fift_vm::{Cell, Slice};
 use rustc_hash::FxHashSet;
 
-use super::methods::{Methods, reserved_method, well_known_method};
+use super::constants::Held;
+use super::methods::{reserved_method, well_known_method};
 use super::oracle::{self, Oracle};
 use super::source::{Printer, Role, rebuilds};
 use crate::Result;
@@ -45,12 +46,15 @@ fn procedures_of(code: &Cell) -> Option<Vec<(i32, Slice)>> {
         return None;
     }
     let mut rest = code.to_slice();
-    let methods = std::iter::from_fn(|| {
+    let held = std::iter::from_fn(|| {
         let decoded = isa::decode(&rest, Dialect::Ton).ok()?;
         rest.skip(decoded.bits, decoded.refs).ok()?;
-        Some(Methods::pushed_by(&decoded, &rest))
+        Some(Held::dispatched_at_once(&decoded, &rest))
     });
-    let methods = methods.flatten().next().filter(|methods| rebuilds(methods, methods.entries.iter()))?;
+    let Held::Methods(methods) = held.flatten().next()? else { return None };
+    if !rebuilds(&methods, methods.entries.iter()) {
+        return None;
+    }
     let procedure =
         |(key, code): &(_, Slice)| Some((methods.id(key).filter(|_| code.bit_len() <= MAX_LEAF_BITS)?, code.clone()));
     let procedures = methods.entries.iter().map(procedure).collect::<Option<Vec<_>>>()?;

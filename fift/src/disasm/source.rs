@@ -3,13 +3,16 @@
 //! Each instruction is written in the most readable form that the assembler turns into the same bits in the same
 //! place. Failing that, its bits are stored with `s,`, which always works.
 
+use std::rc::Rc;
+
 use fift_vm::internal::CellInternals;
 use fift_vm::internal::dict::{Dict, Free, Mode};
 use fift_vm::internal::isa::{self, Argument, Content, Decoded, Dialect, Operand};
 use fift_vm::{Builder, Cell, Int, Slice, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::listing::blocks;
+use super::constants::Held;
+use super::listing::{blocks, instructions};
 use super::methods::Methods;
 use super::oracle::{Call, Oracle};
 use crate::asm::{register_value, stack_name, to_builder};
@@ -92,6 +95,10 @@ pub(super) struct Printer {
     numbers: FxHashMap<(Cell, Role), usize>,
     /// The cells that must not be written in place: several others refer to them, or they have been written.
     taken: FxHashSet<Cell>,
+    /// The code in constants, by the cell and the offset of the instruction that pushes one.
+    held: FxHashMap<(Cell, usize), Rc<Held>>,
+    /// The same code, by the cell that each piece starts in.
+    pieces: FxHashMap<Cell, Slice>,
     entries: usize,
     dialect: Dialect,
 }
@@ -104,8 +111,29 @@ impl Printer {
                 if seen.insert(child) { pending.push(child) } else { _ = taken.insert(child.clone()) }
             }
         }
+        let (mut held, mut pieces, mut distinct) = (FxHashMap::default(), FxHashMap::default(), FxHashSet::default());
+        for listed in instructions(root, dialect) {
+            let Some(code) = listed.held else { continue };
+            if distinct.insert(Rc::as_ptr(&code)) {
+                let elsewhere = code.code().into_iter().filter(|(piece, _)| *piece.cell() != listed.cell);
+                pieces.extend(elsewhere.map(|(piece, _)| (piece.cell().clone(), piece)));
+            }
+            held.insert((listed.cell, listed.offset), code);
+        }
         let (procedures, named, numbers) = Default::default();
-        Self { oracle, text: String::new(), depth: 0, procedures, named, numbers, taken, entries: 0, dialect }
+        Self {
+            oracle,
+            text: String::new(),
+            depth: 0,
+            procedures,
+            named,
+            numbers,
+            taken,
+            held,
+            pieces,
+            entries: 0,
+            dialect,
+        }
     }
 
     /// Adds a word to the current line.
@@ -161,9 +189,17 @@ impl Printer {
     }
 
     pub fn spell_out(&mut self, cell: &Cell, role: Role) {
-        if role == Role::Code && !cell.is_exotic() {
+        let piece = self.pieces.get(cell).cloned();
+        let is_code = role == Role::Code || piece.as_ref().is_some_and(|code| code.bit_offset() == 0);
+        if is_code && !cell.is_exotic() {
             self.block("<{", &cell.to_slice(), 0);
             self.word("}>c");
+        } else if let Some(code) = piece {
+            // A leaf of a dictionary that no words would build with the same labels.
+            let mut label = cell.to_slice();
+            _ = label.truncate(code.bit_offset(), 0);
+            self.block(&format!("<b x{{{}}} s, <{{", label.to_hex()), &code, 0);
+            self.word("}> b+ b>");
         } else {
             self.builder(&cell.to_slice());
             self.word(if cell.is_exotic() { "b>spec" } else { "b>" });
@@ -307,6 +343,7 @@ impl Printer {
 
     fn operand(&mut self, item: &Rewritten, operand: &Operand, argument: &Argument) {
         let is_call = matches!(item.decoded.instruction.mnemonic, "CALLDICT" | "JMPDICT" | "PREPAREDICT");
+        let held = self.held.get(&(item.bits.cell().clone(), item.bits.bit_offset())).cloned();
         let word = match (operand, argument) {
             (Operand::Stack(_), Argument::Number(index)) => stack_name((*index).into()),
             (Operand::Control(_), Argument::Number(index)) => format!("c{index}"),
@@ -314,10 +351,14 @@ impl Printer {
             (_, Argument::Number(number)) => number.to_string(),
             (_, Argument::Int(int)) => int.to_string(),
             (Operand::Ref(Content::Code), Argument::Cell(cell)) => return self.cell(cell, Role::Code),
-            (_, Argument::Cell(cell)) => match self.open_methods(item) {
-                Some(methods) => return self.dictionary(&methods),
-                None => return self.cell(cell, Role::Data),
+            (_, Argument::Cell(cell)) => match held.as_deref() {
+                Some(Held::Methods(methods)) if self.can_rebuild(methods) => return self.dictionary(methods),
+                _ => return self.cell(cell, Role::Data),
             },
+            (_, Argument::Slice(code)) if held.is_some() => {
+                self.block("<{", code, 0);
+                "}>s".to_owned()
+            }
             (Operand::Inline(inline), Argument::Slice(code)) if inline.content == Content::Code => {
                 self.block("<{", code, 0);
                 "}>".to_owned()
@@ -334,11 +375,13 @@ impl Printer {
         self.word(&word);
     }
 
-    fn open_methods(&mut self, item: &Rewritten) -> Option<Methods> {
-        let allowed = self.entries < MAX_ENTRIES && self.depth < MAX_NESTING;
-        let methods = allowed.then(|| Methods::pushed_by(&item.decoded, &item.rest))??;
+    /// Whether the dictionary can be written as its entries.
+    fn can_rebuild(&mut self, methods: &Methods) -> bool {
+        if self.entries >= MAX_ENTRIES || self.depth >= MAX_NESTING {
+            return false;
+        }
         self.entries += methods.entries.len();
-        (methods.key_bits < Int::BITS && rebuilds(&methods, methods.entries.iter().rev())).then_some(methods)
+        methods.key_bits < Int::BITS && rebuilds(methods, methods.entries.iter().rev())
     }
 
     /// Writes the entries in order, and then the loop that stores them, the last one first.

@@ -162,3 +162,59 @@ fn the_listing_has_each_place_once_with_its_method() {
         assert_eq!(isa::decode(&code, Dialect::Ton).unwrap().to_string(), at.text);
     }
 }
+
+/// Whether `MAX`, which only the constant holds, is listed and written as code.
+#[track_caller]
+fn opens(code: &str) -> bool {
+    let constants = "<{ MAX }>s constant body  body s>c constant referred
+        body 7 dictnew 32 udict! drop constant methods  body b{101} dictnew 8 pfxdict! drop constant cases
+        <b b{10} s, 32 6 u, 0 32 u, body s, b> constant long-label";
+    let cell = assemble(&format!("{constants} <{{ {code} }}>c"));
+    let is_listed = disasm::instructions(&cell, Dialect::Ton).iter().any(|listed| listed.text == "MAX");
+    assert_eq!(round_trip_in(&cell, Dialect::Ton).contains(" MAX\n"), is_listed, "{code}");
+    is_listed
+}
+
+#[test]
+fn code_is_found_behind_any_constant_that_can_run() {
+    for code in [
+        "methods 32 DICTPUSHCONST s2 PUSH 1 EQINT IFNOTJMP:<{ DICTIGETJMP }> ROT DROP DICTUGETJMP",
+        "long-label 32 DICTPUSHCONST ROT IF:<{ DICTUGETEXEC }>",
+        "CONT:<{ methods 32 DICTPUSHCONST DROP 1 SETGLOB }> EXECUTE 1 GETGLOB 32 INT DICTUGETJMPZ",
+        "methods 32 DICTPUSHCONST DICTUGET 9 THROWIFNOT BLESS JMPX",
+        "methods PUSHREF 32 INT DICTUGETEXEC",
+        "cases 8 PFXDICTSWITCH",
+        "cases 8 DICTPUSHCONST PFXDICTGETJMP",
+        "referred PUSHREF CTOS BLESS EXECUTE",
+        "referred PUSHREFSLICE 0 RUNVM",
+        "body PUSHSLICE SWAP 1 -1 BLESSARGS",
+        "referred PUSHREFSLICE 1 SETGLOB 1 GETGLOB BLESS JMPX",
+        "<{ referred PUSHREFSLICE BLESS JMPX }>c PUSHREFSLICE BLESS JMPX",
+    ] {
+        assert!(opens(code), "{code}");
+    }
+}
+
+#[test]
+fn a_constant_that_cannot_run_stays_data() {
+    for code in [
+        "methods 32 DICTPUSHCONST DICTUGET 9 THROWIFNOT 16 PLDU 1 GETGLOB 32 INT DICTUGETJMP",
+        "methods 32 DICTPUSHCONST DROP 1 SETGLOB",
+        "referred PUSHREF 1 SETGLOB",
+        "referred PUSHREF NEWC STREF 1 GETGLOB BLESS JMPX",
+        "body PUSHSLICE 1 SETGLOB LDREF DROP CTOS BLESS c3 POP",
+    ] {
+        assert!(!opens(code), "{code}");
+    }
+}
+
+#[test]
+fn every_method_of_a_large_dictionary_is_listed_and_an_endless_one_is_cut() {
+    let large = "dictnew 0 { <{ over INT }>s over 3 roll 19 idict! drop swap 1+ } 17000 times drop";
+    let endless = "<b b{00} s, x{A4} s, b> { <b b{00} s, over ref, swap ref, b> } 40 times";
+    let count = |dictionary: &str, bits: usize| {
+        let code = assemble(&format!("Asm {dictionary} <{{ swap {bits} DICTPUSHCONST DICTIGETJMP }}>c"));
+        disasm::instructions(&code, Dialect::Ton).len() - 2
+    };
+    assert_eq!((count(large, 19), count(endless, 40)), (17000, 1));
+}

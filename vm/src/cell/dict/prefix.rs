@@ -2,7 +2,7 @@
 
 use super::edit::Path;
 use super::node::Node;
-use super::{Key, Meter, Mode, Payload};
+use super::{Free, Key, Meter, Mode, Payload};
 use crate::exception::ensure;
 use crate::{Cell, Exception, Slice};
 
@@ -34,6 +34,12 @@ impl PrefixDict {
     /// The root, unless the dictionary is empty.
     pub fn into_root(self) -> Option<Cell> {
         self.root
+    }
+
+    /// Every value, in the order of the keys.
+    pub fn values(&self) -> impl Iterator<Item = Result<Slice, Exception>> + use<> {
+        let mut pending: Vec<_> = self.root.iter().map(|root| (root.clone(), self.max_bits)).collect();
+        std::iter::from_fn(move || next_value(&mut pending).transpose())
     }
 
     /// The value of the key that `text` begins with, and that key's length.
@@ -115,4 +121,19 @@ impl PrefixDict {
             node = Node::load(child, self.max_bits - path.at, meter)?;
         }
     }
+}
+
+/// Walks on to the next leaf. `pending` has the nodes still to visit, each with the key bits left for it.
+fn next_value(pending: &mut Vec<(Cell, usize)>) -> Result<Option<Slice>, Exception> {
+    while let Some((cell, room)) = pending.pop() {
+        let node = Node::load(&cell, room, &mut Free)?;
+        if !node.tag().ok_or(Exception::Dictionary)? {
+            let mut value = node.into_payload();
+            value.skip(1, 0)?;
+            return Ok(Some(value));
+        }
+        ensure(node.is_fork_after(1) && node.label_len < room, Exception::Dictionary)?;
+        pending.extend([true, false].map(|bit| (node.child(bit).clone(), room - node.label_len - 1)));
+    }
+    Ok(None)
 }
