@@ -57,11 +57,17 @@ impl Watcher {
 
 impl Probe for Watcher {
     fn loaded(&mut self, contract: &Contract) {
-        self.catalog.add(contract);
+        let program = self.catalog.add(contract);
+        if self.wanted.coverage {
+            self.counter.include(&self.catalog, program);
+        }
     }
 
     fn begin(&mut self, run: &Run) {
         self.catalog.enter(run);
+        if self.wanted.coverage {
+            self.counter.begin(&self.catalog, run);
+        }
         if self.wanted.profile {
             self.profiler.begin(&self.catalog, run);
         }
@@ -74,17 +80,18 @@ impl Probe for Watcher {
     }
 
     fn take_findings(&mut self) -> Rc<dyn Any> {
-        let coverage = if self.wanted.coverage { self.counter.take(&self.catalog) } else { Coverage::default() };
-        Rc::new(Findings { coverage, profile: self.profiler.take() })
+        Rc::new(Findings { coverage: self.counter.take(), profile: self.profiler.take() })
     }
 }
 
 impl Observer for Watcher {
     fn step(&mut self, state: &State<'_>) {
         let site = self.catalog.site_at(state.code());
-        let counted = site.filter(|&site| !self.wanted.own_runs_only || self.catalog.is_in_running_code(site));
-        if let Some(site) = counted.filter(|_| self.wanted.coverage) {
-            self.counter.count(&self.catalog, site, state.stack());
+        match site {
+            _ if !self.wanted.coverage => {}
+            Some(site) if self.wanted.own_runs_only && !self.catalog.is_in_running_code(site) => {}
+            Some(site) => self.counter.count(&self.catalog, site, state),
+            None => self.counter.count_unlisted(&self.catalog, state),
         }
         if self.wanted.profile {
             self.profiler.step(&self.catalog, site, state);

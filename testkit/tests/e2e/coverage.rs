@@ -68,6 +68,51 @@ fn bare_bytecode_is_shown_as_its_disassembly() {
     assert!(project.read("c.html").contains("IFRET never found false"));
 }
 
+/// The numbers of a run with coverage of `code`, which is loaded as `c`. They must not depend on the threads.
+#[track_caller]
+fn covers(code: &str, tests: &str, expected: &[&str]) {
+    let project = Project::with_tests(&format!("\"c.fif\" load-code constant c  {tests}"));
+    project.write("c.fif", format!("\"Asm.fif\" include {code}"));
+    for threads in ["1", "2"] {
+        let ran = project.run(&["--lcov", "lcov.info", "--coverage-html", "c.html", "-j", threads]).success();
+        expected.iter().fold(ran, |ran, row| ran.stdout_has(row));
+    }
+}
+
+#[test]
+fn methods_count_when_their_dictionary_is_not_jumped_into_at_once() {
+    let code =
+        "<{ INC }>s 1 dictnew 32 udict! drop  <{ 0 THROWIF DEC }>s 0x80000000 rot 32 udict! drop constant methods
+        <{ methods 32 DICTPUSHCONST s2 PUSH 0 EQINT IFJMP:<{ DICTIGETJMP }> DICTUGETJMP }>c";
+    covers(code, "5 1 c run", &["method 1 1/1 100.0%", "method 0x80000000 0/2 0.0% 0/2", "total 7/10 70.0% 1/4"]);
+}
+
+#[test]
+fn code_that_no_listing_has_counts_once_it_runs() {
+    let tests = "<{ DEC DEC }>c constant inner  <{ IFRET inner CALLREF }>s constant outer
+        \"inner\" { 5 inner <s c run } test  \"outer\" { 1 outer c run } test";
+    covers("<{ BLESS JMPX }>c", tests, &["(found as it ran) 3/4 75.0% 1/2", "total 5/6 83.3% 1/2"]);
+}
+
+#[test]
+fn every_value_of_a_dictionary_counts_once_one_of_them_runs() {
+    let tests = "5 1  <{ INC }>s 1 dictnew 8 udict! drop <{ DEC DEC }>s 2 rot 8 udict! drop  c run";
+    covers("<{ 8 INT DICTUGETJMP }>c", tests, &["(found as it ran) 1/3 33.3%", "total 3/5 60.0%"]);
+}
+
+#[test]
+fn a_library_counts_even_if_the_call_is_never_made() {
+    let code = "<{ <{ INC INC INC }>c >libref IFREF }>c";
+    let tests = "<{ INC INC INC }>c add-library drop  0 c run";
+    covers(code, tests, &["(found as it ran) 0/3 0.0%", "total 1/4 25.0% 1/2"]);
+}
+
+#[test]
+fn a_contract_that_one_test_loads_and_none_runs_counts() {
+    let project = Project::with_tests("\"loads\" { \"c.fif\" load-code drop } test  \"idle\" { } test");
+    project.write("c.fif", CONTRACT).run(&["--coverage"]).success().stdout_has("total 0/13 0.0%");
+}
+
 #[test]
 fn the_profile_adds_up_to_the_gas_used() {
     let project = project();

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use fift_lang::internal::asm::SourceMap;
-use fift_lang::internal::disasm::{self, Listed};
+use fift_lang::internal::disasm::{self, Listed, Listing};
+use fift_vm::internal::isa;
 use fift_vm::{Cell, Dialect, Run, Slice};
 use rustc_hash::FxHashMap;
 
@@ -16,7 +17,7 @@ use crate::project::load::{Contract, running_code};
 use crate::support::one_line;
 use crate::words::session::Session;
 
-/// Tests can make code without end. Past this many programs, only what is loaded is listed.
+/// Tests can make code without end. Past this many programs that were not loaded, no more are listed.
 const MAX_PROGRAMS: usize = 4096;
 
 /// One tree of code.
@@ -24,6 +25,8 @@ pub(crate) struct Program {
     pub outline: Arc<Outline>,
     /// In step with the outline's instructions.
     pub listing: Vec<Listed>,
+    /// The library cells that it calls or jumps to.
+    pub libraries: Vec<Cell>,
     /// For each cell, the offset and the number of each of its instructions, in order of offset.
     cells: FxHashMap<Cell, Vec<(usize, usize)>>,
 }
@@ -37,11 +40,13 @@ pub(crate) struct Site {
 
 /// All the code that a session has loaded or run.
 pub(crate) struct Catalog {
-    dialect: Dialect,
+    pub dialect: Dialect,
     inline_sources: Rc<RefCell<SourceMap>>,
     pub programs: Vec<Program>,
     by_root: FxHashMap<Cell, usize>,
-    loaded: Vec<usize>,
+    /// For each cell of code that was loaded, the first program that has it.
+    loaded_cells: FxHashMap<Cell, usize>,
+    unloaded_programs: usize,
     running: Option<usize>,
 }
 
@@ -52,38 +57,46 @@ impl Catalog {
             inline_sources: Rc::clone(&session.inline_sources),
             programs: Vec::new(),
             by_root: FxHashMap::default(),
-            loaded: Vec::new(),
+            loaded_cells: FxHashMap::default(),
+            unloaded_programs: 0,
             running: None,
         }
     }
 
-    /// Takes note of what `load-code` gave.
-    pub fn add(&mut self, contract: &Contract) {
-        if self.by_root.get(&contract.code).is_some_and(|known| self.loaded.contains(known)) {
-            return;
+    /// Takes note of what `load-code` gave. Returns the number of its program.
+    pub fn add(&mut self, contract: &Contract) -> usize {
+        if let Some(&known) = self.by_root.get(&contract.code)
+            && self.programs[known].outline.origin == Origin::Loaded
+        {
+            return known;
         }
-        let listing = disasm::instructions(&contract.code, self.dialect);
-        let mut outline = Outline::new(&contract.code, &listing, &contract.source_map, &contract.names.methods);
+        let listing = Listing::of(&contract.code, self.dialect);
+        let mut outline =
+            Outline::new(&contract.code, &listing.instructions, &contract.source_map, &contract.names.methods);
         (outline.name, outline.origin) = (one_line(&contract.name).into(), Origin::Loaded);
         outline.inputs.clone_from(&contract.inputs);
         outline.assembly_note = contract.assembly_note();
         let number = self.insert(&contract.code, outline, listing);
-        self.loaded.push(number);
+        for cell in self.programs[number].cells.keys() {
+            self.loaded_cells.entry(cell.clone()).or_insert(number);
+        }
+        number
     }
 
     /// Makes the code of `run` the first place to look.
     pub fn enter(&mut self, run: &Run) {
         let code = running_code(run);
         let known = self.by_root.get(&code).copied();
-        self.running = known.or_else(|| (self.programs.len() < MAX_PROGRAMS).then(|| self.add_unloaded(&code)));
+        self.running = known.or_else(|| (self.unloaded_programs < MAX_PROGRAMS).then(|| self.add_unloaded(&code)));
     }
 
     fn add_unloaded(&mut self, code: &Cell) -> usize {
-        let listing = disasm::instructions(code, self.dialect);
+        self.unloaded_programs += 1;
+        let listing = Listing::of(code, self.dialect);
         let mut outline = {
             let sources = self.inline_sources.borrow();
             let methods: BTreeMap<_, _> = sources.methods(code).map(|(id, name)| (id, name.to_owned())).collect();
-            Outline::new(code, &listing, &sources, &methods)
+            Outline::new(code, &listing.instructions, &sources, &methods)
         };
         let first = outline.instructions.iter().filter_map(|instruction| instruction.line.as_ref()).min();
         if fift_chain::internal::is_treasury_code(code) {
@@ -95,19 +108,29 @@ impl Catalog {
         self.insert(code, outline, listing)
     }
 
-    fn insert(&mut self, code: &Cell, outline: Outline, listing: Vec<Listed>) -> usize {
+    fn insert(&mut self, code: &Cell, outline: Outline, listing: Listing) -> usize {
+        let Listing { instructions: listing, libraries, .. } = listing;
         let mut cells = FxHashMap::<Cell, Vec<_>>::default();
         for (index, listed) in listing.iter().enumerate() {
             cells.entry(listed.cell.clone()).or_default().push((listed.offset, index));
         }
         cells.values_mut().for_each(|offsets| offsets.sort_unstable());
         self.by_root.insert(code.clone(), self.programs.len());
-        self.programs.push(Program { outline: Arc::new(outline), listing, cells });
+        self.programs.push(Program { outline: Arc::new(outline), listing, libraries, cells });
         self.programs.len() - 1
     }
 
     pub fn running(&self) -> Option<&Outline> {
         Some(&self.programs[self.running?].outline)
+    }
+
+    pub fn running_program(&self) -> Option<usize> {
+        self.running
+    }
+
+    /// All the code that the instruction at the start of `code` chooses from in the dictionary under `root`.
+    pub fn choices(&self, code: &Slice, root: &Cell, key_bits: usize) -> Vec<Slice> {
+        isa::decode(code, self.dialect).map(|decoded| disasm::choices(&decoded, root, key_bits)).unwrap_or_default()
     }
 
     pub fn is_in_running_code(&self, site: Site) -> bool {
@@ -133,7 +156,7 @@ impl Catalog {
     }
 
     fn find(&self, cell: &Cell) -> Option<(usize, &[(usize, usize)])> {
-        let mut programs = self.running.iter().chain(&self.loaded);
+        let mut programs = self.running.iter().chain(self.loaded_cells.get(cell));
         programs.find_map(|&program| Some((program, self.programs[program].cells.get(cell)?.as_slice())))
     }
 }

@@ -5,4 +5,4 @@ mod condition;
 mod outline;
 
 pub(crate) use catalog::{Catalog, Program, Site};
-pub(crate) use outline::{Instruction, Line, Origin, Outline, Source};
+pub(crate) use outline::{Instruction, Line, Origin, Outline, Source, disassembly};

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::fmt;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,6 +19,8 @@ use crate::support::one_line;
 const DISPATCHER: [&str; 4] = ["SETCP", "DICTPUSHCONST", "DICTIGETJMPZ", "THROWARG"];
 const CALLS: &[&str] = &["CALLDICT", "CALLREF", "EXECUTE", "CALLXARGS", "CALLXVARARGS", "RUNVM", "RUNVMX"];
 const MAX_INSTRUCTION_CHARS: usize = 80;
+/// The ids that fit 19 bits. Those of Everscale's functions are parts of a hash, and are written in hexadecimal.
+const TON_METHOD_IDS: Range<i32> = -(1 << 18)..1 << 18;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Origin {
@@ -44,6 +47,7 @@ pub(crate) struct Outline {
     embedded: BTreeMap<Arc<str>, Arc<str>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Instruction {
     pub text: String,
     /// How many blocks of its method enclose it.
@@ -55,7 +59,27 @@ pub(crate) struct Instruction {
     pub line: Option<Line>,
     pub condition: Option<Condition>,
     pub is_call: bool,
+    /// It runs a value of the dictionary on the stack.
+    pub dispatches: bool,
+    /// It is one of the four that compilers put before their methods.
     pub is_dispatcher: bool,
+}
+
+impl Instruction {
+    /// One of which nothing is known but its bits.
+    pub fn without_source(listed: &Listed, owner: &Arc<str>) -> Self {
+        Self {
+            text: console::truncate_str(&listed.text, MAX_INSTRUCTION_CHARS, "...").into_owned(),
+            depth: listed.depth,
+            owner: Arc::clone(owner),
+            procedure: Arc::clone(owner),
+            line: None,
+            condition: Condition::of(&listed.decoded),
+            is_call: CALLS.contains(&listed.decoded.instruction.mnemonic),
+            dispatches: disasm::dispatches(&listed.decoded),
+            is_dispatcher: false,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -128,16 +152,9 @@ impl Outline {
             if let ("CALLREF", [Argument::Cell(target)]) = (mnemonic, &listed.decoded.arguments[..]) {
                 called.push((listed.depth, format!("ref {}", short_hash(target.hash()))));
             }
-            instructions.push(Instruction {
-                text: console::truncate_str(&listed.text, MAX_INSTRUCTION_CHARS, "...").into_owned(),
-                depth: listed.depth,
-                procedure: names.get(&procedure_name(written_in.unwrap_or(&owner))),
-                owner: names.get(&procedure_name(&owner)),
-                line,
-                condition: Condition::of(&listed.decoded),
-                is_call: CALLS.contains(&mnemonic),
-                is_dispatcher,
-            });
+            let procedure = names.get(&procedure_name(written_in.unwrap_or(&owner)));
+            let bare = Instruction::without_source(listed, &names.get(&procedure_name(&owner)));
+            instructions.push(Instruction { procedure, line, is_dispatcher, ..bare });
         }
         let name = format!("code {}", short_hash(code.hash())).into();
         Self {
@@ -159,28 +176,32 @@ impl Outline {
         Some(Source { text: self.embedded.get(file).cloned().or_else(read)?, is_file })
     }
 
-    /// What stands in for a source: the instructions under their owners' names. Also gives the line of each.
-    pub fn disassembly(&self) -> (String, Vec<u32>) {
-        let (mut lines, mut numbers, mut owner) = (Vec::new(), Vec::new(), None);
-        for instruction in &self.instructions {
-            if owner.replace(&instruction.owner) != Some(&instruction.owner) {
-                lines.push(format!("// {}", instruction.owner));
-            }
-            lines.push("  ".repeat(instruction.depth + 1) + &instruction.text);
-            numbers.push(lines.len() as u32);
-        }
-        (lines.join("\n"), numbers)
-    }
-
     /// What to call the disassembly.
     pub fn disassembly_name(&self) -> String {
         format!("{} {} (disassembly)", self.name, short_hash(&self.hash))
     }
 }
 
+/// What stands in for a source: the instructions under their owners' names. Also gives the line of each.
+pub(crate) fn disassembly<'a>(instructions: impl IntoIterator<Item = &'a Instruction>) -> (String, Vec<u32>) {
+    let (mut lines, mut numbers, mut owner) = (Vec::new(), Vec::new(), None);
+    for instruction in instructions {
+        if owner.replace(&instruction.owner) != Some(&instruction.owner) {
+            lines.push(format!("// {}", instruction.owner));
+        }
+        lines.push("  ".repeat(instruction.depth + 1) + &instruction.text);
+        numbers.push(lines.len() as u32);
+    }
+    (lines.join("\n"), numbers)
+}
+
 fn method_name(id: i32, names: &BTreeMap<i32, String>) -> String {
     let name = names.get(&id).map(String::as_str).or_else(|| disasm::well_known_method(id));
-    name.map_or_else(|| format!("method {id}"), str::to_owned)
+    match name {
+        Some(name) => name.to_owned(),
+        None if TON_METHOD_IDS.contains(&id) => format!("method {id}"),
+        None => format!("method {id:#010x}"),
+    }
 }
 
 /// Tolk's assembly has `name()` where its debug marks have `name`.

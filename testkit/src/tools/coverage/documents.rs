@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::{Coverage, Covered};
-use crate::tools::code::Source;
+use crate::tools::code::{Source, disassembly};
 
 pub(crate) struct Document {
     pub source: Source,
@@ -32,7 +32,7 @@ pub(crate) fn documents(coverage: &Coverage) -> BTreeMap<String, Document> {
 
 fn add(documents: &mut BTreeMap<String, Document>, covered: &Covered) {
     let outline = &covered.outline;
-    let (disassembly, disassembly_lines) = outline.disassembly();
+    let (disassembly, disassembly_lines) = disassembly(covered.all_instructions().map(|(instruction, _)| instruction));
     let disassembly_name = outline.disassembly_name();
     let mut sources = HashMap::new();
     // A line ran as often as its busiest instruction.

@@ -1,5 +1,6 @@
 //! Which instructions ran, and which ways the branches went.
 
+mod counter;
 mod documents;
 mod summary;
 
@@ -7,11 +8,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fift_vm::{Hash, Value};
+use rustc_hash::FxHashMap;
 
+pub(crate) use counter::Counter;
 pub(crate) use documents::{Document, LineCoverage, documents};
 pub(crate) use summary::{Ratio, rows, shortfall};
 
-use super::code::{Catalog, Instruction, Origin, Outline, Site};
+use super::code::{Instruction, Origin, Outline};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Hits {
@@ -20,19 +23,60 @@ pub(crate) struct Hits {
     pub ways: [u64; 2],
 }
 
-/// One contract, with the hits of each of its instructions.
+impl Hits {
+    /// Counts a run of `instruction` on `stack`.
+    fn count(&mut self, instruction: &Instruction, stack: &[Value]) {
+        self.runs += 1;
+        if let Some(holds) = instruction.condition.and_then(|condition| condition.holds(stack)) {
+            self.ways[usize::from(holds)] += 1;
+        }
+    }
+
+    fn add(&mut self, other: Self) {
+        self.runs += other.runs;
+        self.ways[0] += other.ways[0];
+        self.ways[1] += other.ways[1];
+    }
+}
+
+/// Where an instruction is, in a form that is the same on every thread.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    cell: Hash,
+    offset: usize,
+}
+
+/// One contract, with the hits of its instructions.
 #[derive(Clone)]
 pub(crate) struct Covered {
     pub outline: Arc<Outline>,
-    pub hits: Vec<Hits>,
+    /// Of the outline's instructions that ran, by number.
+    pub hits: FxHashMap<usize, Hits>,
+    /// The instructions that the outline lacks, and that its runs came to or could have.
+    found: BTreeMap<Place, (Instruction, Hits)>,
 }
 
 impl Covered {
-    /// The instructions that count, each with its number.
+    fn new(outline: &Arc<Outline>) -> Self {
+        Self { outline: Arc::clone(outline), hits: FxHashMap::default(), found: BTreeMap::new() }
+    }
+
+    fn found_hits(&mut self, place: Place, instruction: &Instruction) -> &mut Hits {
+        let (_, hits) = self.found.entry(place).or_insert_with(|| (instruction.clone(), Hits::default()));
+        hits
+    }
+
+    /// The outline's instructions, and then those that were found.
+    fn all_instructions(&self) -> impl Iterator<Item = (&Instruction, Hits)> {
+        let hits_of = |index| self.hits.get(&index).copied().unwrap_or_default();
+        let listed = self.outline.instructions.iter().zip((0..).map(hits_of));
+        listed.chain(self.found.values().map(|(instruction, hits)| (instruction, *hits)))
+    }
+
+    /// The instructions that count, each with its number among all.
     pub fn instructions(&self) -> impl Iterator<Item = (usize, &Instruction, Hits)> {
-        let all = self.outline.instructions.iter().zip(&self.hits).enumerate();
-        all.map(|(index, (instruction, &hits))| (index, instruction, hits))
-            .filter(|(_, instruction, _)| !instruction.is_dispatcher)
+        let numbered = self.all_instructions().enumerate();
+        numbered.map(|(index, (instruction, hits))| (index, instruction, hits)).filter(|(_, it, _)| !it.is_dispatcher)
     }
 }
 
@@ -46,50 +90,19 @@ impl Coverage {
     }
 
     fn add(&mut self, covered: &Covered) {
-        let add_hits = |sum: &mut Covered| {
-            for (sum, hits) in sum.hits.iter_mut().zip(&covered.hits) {
-                sum.runs += hits.runs;
-                sum.ways = [0, 1].map(|way| sum.ways[way] + hits.ways[way]);
-            }
-        };
         let key = (Arc::clone(&covered.outline.name), covered.outline.hash);
-        self.0.entry(key).and_modify(add_hits).or_insert_with(|| covered.clone());
+        let sum = self.0.entry(key).or_insert_with(|| Covered::new(&covered.outline));
+        for (&index, &hits) in &covered.hits {
+            sum.hits.entry(index).or_default().add(hits);
+        }
+        for (&place, (instruction, hits)) in &covered.found {
+            sum.found_hits(place, instruction).add(*hits);
+        }
     }
 
     /// The code under test. What test files assemble is their own scaffolding, unless there is nothing else.
     pub fn contracts(&self) -> impl Iterator<Item = &Covered> {
         let only_inline = self.0.values().all(|covered| covered.outline.origin == Origin::Inline);
         self.0.values().filter(move |covered| only_inline || covered.outline.origin != Origin::Inline)
-    }
-}
-
-/// Counts steps. It has a list for each program of a catalog, which is empty until that runs.
-#[derive(Default)]
-pub(crate) struct Counter(Vec<Vec<Hits>>);
-
-impl Counter {
-    pub fn count(&mut self, catalog: &Catalog, site: Site, stack: &[Value]) {
-        self.0.resize_with(catalog.programs.len(), Vec::new);
-        let hits = &mut self.0[site.program];
-        hits.resize_with(catalog.programs[site.program].listing.len(), Hits::default);
-        let hits = &mut hits[site.index];
-        hits.runs += 1;
-        if let Some(holds) = catalog.instruction(site).condition.and_then(|condition| condition.holds(stack)) {
-            hits.ways[usize::from(holds)] += 1;
-        }
-    }
-
-    /// What ran since the last call, and all that is loaded even if it never ran.
-    pub fn take(&mut self, catalog: &Catalog) -> Coverage {
-        self.0.resize_with(catalog.programs.len(), Vec::new);
-        let mut coverage = Coverage::default();
-        for (program, mut hits) in catalog.programs.iter().zip(self.0.drain(..)) {
-            let origin = program.outline.origin;
-            if origin == Origin::Loaded || (origin != Origin::Treasury && !hits.is_empty()) {
-                hits.resize_with(program.listing.len(), Hits::default);
-                coverage.add(&Covered { outline: Arc::clone(&program.outline), hits });
-            }
-        }
-        coverage
     }
 }

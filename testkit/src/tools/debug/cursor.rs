@@ -55,7 +55,9 @@ impl<'a> Debugger<'a> {
         let mut runs: Vec<_> = test.record.calls().filter_map(|call| Some((call, call.replay.as_ref()?))).collect();
         runs.retain(|(_, replay)| !fift_chain::internal::is_treasury_code(&running_code(&replay.run)));
         let mut catalog = Catalog::new(session);
-        test.names.contracts().for_each(|contract| catalog.add(contract));
+        for contract in test.names.contracts() {
+            catalog.add(contract);
+        }
         // All code is listed at once, so that a breakpoint can name any of it. The first run is entered last.
         runs.iter().rev().for_each(|(_, replay)| catalog.enter(&replay.run));
         let timeline = Timeline::of(&session.machine, &catalog, runs.first()?.1);

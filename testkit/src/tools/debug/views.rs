@@ -11,7 +11,7 @@ use super::timeline::{MAX_STEPS, REGISTERS};
 use super::variable::UNKNOWN;
 use crate::support::one_line;
 use crate::support::style::{self, paint};
-use crate::tools::code::Site;
+use crate::tools::code::{Site, disassembly};
 use crate::transcript::{Call, describe, describe_stack};
 
 /// How much of the stack is shown after each move.
@@ -69,7 +69,7 @@ impl Debugger<'_> {
     pub fn listing(&self, prefer_source: bool) -> Result<String, String> {
         let site = self.step().and_then(|step| step.site).ok_or("there is no code to list here")?;
         Ok(prefer_source.then(|| self.source_around(site, LISTED_AROUND)).flatten().unwrap_or_else(|| {
-            let (text, lines) = self.catalog.programs[site.program].outline.disassembly();
+            let (text, lines) = disassembly(&self.catalog.programs[site.program].outline.instructions);
             excerpt(&text, lines[site.index], LISTED_AROUND)
         }))
     }

@@ -1,6 +1,6 @@
 //! The run without mutants: what each test does, which instructions it reaches, and what can be changed.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -24,18 +24,18 @@ pub(super) struct Mutant {
     pub edit: Arc<Edit>,
 }
 
-/// For each contract, whether each of its instructions ran.
+/// For each contract, the numbers of its instructions that ran.
 #[derive(Clone, Default)]
-pub(super) struct Reach(HashMap<Hash, Vec<bool>>);
+pub(super) struct Reach(HashMap<Hash, HashSet<usize>>);
 
 impl Reach {
     fn of(run: &TestRun) -> Self {
         let contracts = Findings::of(run).into_iter().flat_map(|findings| findings.coverage.contracts());
-        Self(contracts.map(|it| (it.outline.hash, it.hits.iter().map(|hits| hits.runs > 0).collect())).collect())
+        Self(contracts.map(|it| (it.outline.hash, it.hits.keys().copied().collect())).collect())
     }
 
     pub fn has(&self, mutant: &Mutant) -> bool {
-        self.0.get(&mutant.contract.hash).is_some_and(|ran| ran[mutant.edit.index])
+        self.0.get(&mutant.contract.hash).is_some_and(|ran| ran.contains(&mutant.edit.index))
     }
 }
 
