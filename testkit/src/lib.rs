@@ -40,7 +40,7 @@ use std::process::ExitCode;
 /// What the three programs, the fuzzers and our own tests use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::cli::main;
+    pub use crate::cli::{ReplayArgs, main};
     pub use crate::transcript::meaning::of_exception as exception_meaning;
 
     /// Code and cells from files.

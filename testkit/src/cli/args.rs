@@ -7,6 +7,7 @@ use std::{env, thread};
 use clap::Args;
 use libtest_mimic::FormatSetting;
 
+use super::fork::ForkArgs;
 use super::tools::{ReportArgs, SearchArgs};
 use crate::project::config::Percent;
 use crate::runner::{Selection, Shard, Skipped, Suite};
@@ -43,6 +44,8 @@ pub(super) struct SuiteArgs {
     /// How many tests run at once [default: RUST_TEST_THREADS, or one for each processor]
     #[arg(long, short = 'j', value_name = "N")]
     test_threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub fork: ForkArgs,
 }
 
 impl SuiteArgs {
@@ -60,7 +63,7 @@ impl SuiteArgs {
             shuffle: self.shuffle_seed.or_else(|| self.shuffle.then(|| fastrand::u32(..).into())),
             ..Selection::default()
         };
-        Suite::discover(root, &self.targets, selection)
+        Suite::discover(root, &self.targets, selection, &self.fork.flags()?)
     }
 
     pub(super) fn threads(&self) -> usize {
@@ -154,6 +157,7 @@ impl TestArgs {
     /// The flags that a test needs to end as it does in this run.
     pub(super) fn rerun_flags(&self) -> Vec<String> {
         let mut flags = self.search.flags();
+        flags.extend(self.suite.fork.rerun_flags());
         flags.extend(
             self.gas_tolerance
                 .map(|tolerance| format!("--gas-tolerance {}", tolerance.to_string().trim_end_matches('%'))),

@@ -1,12 +1,14 @@
 //! The command line of `cargo fift-test`. Every subcommand is listed here, and the flags of a test run in `args`.
 
 mod args;
+mod fork;
 mod gaps;
 mod gas;
 mod git;
 mod init;
 mod keys;
 mod measure;
+mod replay;
 mod review;
 mod summary;
 mod test;
@@ -20,6 +22,8 @@ use std::process::ExitCode;
 use anstream::ColorChoice;
 use clap::{Parser, Subcommand};
 use libtest_mimic::ColorSetting;
+
+pub use replay::ReplayArgs;
 
 use crate::support::error::Result;
 use crate::support::{self, style};

@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::Status;
 use super::args::default_threads;
+use super::fork::ForkArgs;
 use super::measure::Measure;
 use crate::runner::{self, Selection, Skipped, Suite, TestRun};
 use crate::snapshot::{self, Change, Pending, Stored, gas};
@@ -23,12 +24,21 @@ pub(super) struct PendingArgs {
     /// Match filters against a whole name or title
     #[arg(long)]
     exact: bool,
+    #[command(flatten)]
+    fork: ForkArgs,
+}
+
+impl PendingArgs {
+    /// All the snapshots of a run with these flags.
+    pub(super) fn all(fork: &ForkArgs) -> Self {
+        Self { fork: fork.clone(), ..Self::default() }
+    }
 }
 
 const NOTHING_PENDING: &str = "no snapshots to review\n";
 
 pub(super) fn accept(root: &Path, args: &PendingArgs) -> Result<Status> {
-    let (current, status) = keep_current(root, find(root, args)?)?;
+    let (current, status) = keep_current(root, args)?;
     settle_all(&current, Pending::accept, "accepted")?;
     Ok(status)
 }
@@ -39,12 +49,13 @@ pub(super) fn reject(root: &Path, args: &PendingArgs) -> Result<Status> {
 }
 
 /// Runs the tests again, and discards each snapshot that is not what its test does now. It is a failure if any is.
-fn keep_current(root: &Path, all: Vec<Pending>) -> Result<(Vec<Pending>, Status)> {
+fn keep_current(root: &Path, args: &PendingArgs) -> Result<(Vec<Pending>, Status)> {
+    let all = find(root, args)?;
     let targets: Vec<String> = all.iter().filter(|pending| pending.test_file.exists()).map(name_of).collect();
     let mut records = HashMap::new();
     if !targets.is_empty() {
         let selection = Selection { exact: true, skipped: Skipped::RunAlso, ..Selection::default() };
-        let suite = Suite::discover(root, &targets, selection)?;
+        let suite = Suite::discover(root, &targets, selection, &args.fork.flags()?)?;
         let measure = Measure { take: TestRun::snapshot, every_call: false };
         records = suite.run(default_threads(), &measure, |results| {
             Ok(results.iter().filter_map(|(test, record)| Some((test.name.clone(), record?.clone()?))).collect())
@@ -89,7 +100,7 @@ enum Decision {
 
 /// Asks about each snapshot in turn. A decision takes effect at once, so stopping early loses none.
 pub(super) fn review(root: &Path, args: &PendingArgs, read_key: &mut dyn FnMut() -> Option<char>) -> Result<Status> {
-    let (all, status) = keep_current(root, find(root, args)?)?;
+    let (all, status) = keep_current(root, args)?;
     if all.is_empty() {
         print(NOTHING_PENDING)?;
         return Ok(status);
@@ -157,7 +168,8 @@ fn describe(pending: &Pending) -> Result<String> {
 }
 
 fn find(root: &Path, args: &PendingArgs) -> Result<Vec<Pending>> {
-    let suite = Suite::discover(root, &args.targets, Selection { exact: args.exact, ..Selection::default() })?;
+    let selection = Selection { exact: args.exact, ..Selection::default() };
+    let suite = Suite::discover(root, &args.targets, selection, &args.fork.flags()?)?;
     let mut all = Pending::find(&suite.snapshot_folders)?;
     all.retain(|pending| {
         let is_searched = suite.is_whole() || suite.files.iter().any(|file| file.path == pending.test_file);

@@ -59,7 +59,9 @@ pub(super) fn run(root: &Path, args: TestArgs) -> Result<Status> {
             Some('f') if !failed.is_empty() => {
                 (next.suite.targets, next.suite.exact, next.prune) = (failed, true, false)
             }
-            Some('r') => _ = review::review(root, &review::PendingArgs::default(), &mut || keyboard.next(None))?,
+            Some('r') => {
+                _ = review::review(root, &review::PendingArgs::all(&args.suite.fork), &mut || keyboard.next(None))?
+            }
             _ => {}
         }
     }

@@ -13,6 +13,7 @@ use fift_vm::{Dialect, LATEST_VERSION};
 use serde::{Deserialize, Deserializer};
 
 use super::Builds;
+use super::network::{Fork, ForkTable};
 use crate::support::error::{Error, Result};
 use crate::support::files;
 
@@ -33,8 +34,13 @@ pub(crate) struct Settings {
     pub version: Option<Version>,
     #[serde(deserialize_with = "dialect")]
     pub dialect: Dialect,
-    /// A bag of cells that replaces the built-in network configuration.
+    /// A file that replaces the built-in network configuration.
     pub network_config: Option<PathBuf>,
+    #[serde(rename = "fork")]
+    pub fork_table: Option<ForkTable>,
+    /// The fork that the table and the command line ask for.
+    #[serde(skip)]
+    pub fork: Option<Arc<Fork>>,
     pub gas_tolerance: Percent,
     pub limits: Limits,
     pub fuzz: Fuzz,

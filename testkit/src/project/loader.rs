@@ -8,8 +8,6 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::thread;
 
-use fift_vm::Cell;
-
 use crate::project::config::Settings;
 use crate::project::{Preview, load};
 use crate::support::files;
@@ -62,9 +60,9 @@ impl Loader {
         path
     }
 
-    /// Loads a bag of cells that need not be code.
-    pub(crate) fn load_cell(&mut self, name: &str) -> Result<Cell, String> {
-        load::limited_cell(&self.find(name), &self.options).map_err(|error| error.to_string())
+    /// Reads a bag of cells or a service's reply, which need not be code.
+    pub(crate) fn load_saved(&mut self, name: &str) -> Result<load::Saved, String> {
+        load::Saved::read(&self.find(name), &self.options).map_err(|error| error.to_string())
     }
 
     pub(crate) fn load(&mut self, name: &str) -> Result<Rc<load::Contract>, String> {

@@ -9,5 +9,6 @@ pub(crate) mod junit;
 mod lcov;
 pub(crate) mod libtest;
 mod profile;
+pub(crate) mod replay;
 
 pub(crate) use analysis::{Analysis, Reports};

@@ -10,6 +10,7 @@ use super::TestFile;
 use super::select::{self, Selection};
 use crate::project::TEST_SUFFIX;
 use crate::project::config::Settings;
+use crate::project::network::ForkFlags;
 use crate::snapshot;
 use crate::support::error::{Error, Result};
 use crate::support::files;
@@ -27,7 +28,12 @@ pub(crate) struct Suite {
 
 impl Suite {
     /// Sorts `targets` into paths and filters, and searches those paths, or else `root`.
-    pub(crate) fn discover(root: &Path, targets: &[String], mut selection: Selection) -> Result<Self> {
+    pub(crate) fn discover(
+        root: &Path,
+        targets: &[String],
+        mut selection: Selection,
+        fork: &ForkFlags,
+    ) -> Result<Self> {
         let mut found = Found::default();
         let mut searched_all = true;
         for target in targets {
@@ -47,7 +53,7 @@ impl Suite {
         }
         found.refuse_missing_paths(&selection.filters)?;
 
-        let mut configurations = Configurations::default();
+        let mut configurations = Configurations { root, fork, known: HashMap::new() };
         if found.tests.is_empty() {
             // A mistake in the configuration should not wait for the first test.
             configurations.of(root)?;
@@ -159,17 +165,25 @@ pub(crate) fn walk(folder: &Path) -> ignore::Walk {
 }
 
 /// Reads each configuration file once.
-#[derive(Default)]
-struct Configurations(HashMap<Option<PathBuf>, Arc<Settings>>);
+struct Configurations<'a> {
+    /// The project of the files that have no configuration.
+    root: &'a Path,
+    fork: &'a ForkFlags,
+    known: HashMap<Option<PathBuf>, Arc<Settings>>,
+}
 
-impl Configurations {
+impl Configurations<'_> {
     fn of(&mut self, folder: &Path) -> Result<Arc<Settings>> {
         let path = Settings::locate(folder);
-        if let Some(settings) = self.0.get(&path) {
+        if let Some(settings) = self.known.get(&path) {
             return Ok(Arc::clone(settings));
         }
-        let settings = Arc::new(path.as_deref().map(Settings::read).transpose()?.unwrap_or_default());
-        self.0.insert(path, Arc::clone(&settings));
+        let mut settings = path.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
+        let project = path.as_deref().map_or(self.root, files::folder_of);
+        settings.fork = self.fork.fork(settings.fork_table.as_ref(), project)?.map(Arc::new);
+
+        let settings = Arc::new(settings);
+        self.known.insert(path, Arc::clone(&settings));
         Ok(settings)
     }
 }

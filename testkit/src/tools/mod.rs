@@ -1,9 +1,10 @@
-//! Tools that watch or rerun tests: coverage, gas profiles, mutation and the debugger. They work on any bytecode, and
-//! use source lines where there are some.
+//! Tools that watch or rerun tests: coverage, gas profiles, mutation, the debugger and replay. They work on any
+//! bytecode, and use source lines where there are some.
 
 pub(crate) mod code;
 pub(crate) mod coverage;
 pub(crate) mod debug;
 pub(crate) mod mutate;
 pub(crate) mod profile;
+pub(crate) mod replay;
 pub(crate) mod watcher;

@@ -51,9 +51,19 @@ pub(crate) struct TestWord {
     pub run: fn(&mut Interpreter, &mut Session) -> Result<()>,
 }
 
+impl TestWord {
+    fn call(&self, fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+        (self.run)(fift, session)?;
+        if session.machine.fork.is_some() {
+            fift.set_deadline(session.machine.excuse_waiting());
+        }
+        Ok(())
+    }
+}
+
 pub(crate) fn define_all(fift: &mut Interpreter, session: &Shared, words: &'static [TestWord]) {
     for word in words {
         let session = Rc::clone(session);
-        fift.define_closure(word.name, word.effect, word.help, move |fift| (word.run)(fift, &mut session.borrow_mut()));
+        fift.define_closure(word.name, word.effect, word.help, move |fift| word.call(fift, &mut session.borrow_mut()));
     }
 }

@@ -2,20 +2,28 @@
 
 use std::path::Path;
 
-use cargo_fift_test::internal::load;
+use cargo_fift_test::internal::load::{self, Saved};
 use fift_lang::internal::literals;
-use fift_vm::{Address, Cell, Int, Value};
+use fift_vm::{Address, Cell, Int, Value, boc};
 
 use crate::json;
 
 const FORMS: &str =
     "expected an integer, null, an address, x{HEX}, cell:BAG, slice:BAG, builder:BAG, or a tuple as a JSON list";
 
-/// A bag of cells: a file, or the bag itself as hex or base64.
-pub fn bag(text: &str) -> Result<Cell, String> {
+/// Reads a file, or a bag of cells that is written out as hex or base64, with `read`. An error names the file.
+pub fn saved<T>(text: &str, read: impl FnOnce(&Saved) -> Result<T, String>) -> Result<T, String> {
     let starts_with = |magic: &str| text.get(..magic.len()).is_some_and(|start| start.eq_ignore_ascii_case(magic));
-    let is_inline = ["te6cc", "b5ee9c72", "0xb5ee9c72"].into_iter().any(starts_with) && !Path::new(text).exists();
-    if is_inline { load::cell_from_text(text) } else { load::cell(Path::new(text)) }.map_err(|error| error.to_string())
+    if ["te6cc", "b5ee9c72", "0xb5ee9c72"].into_iter().any(starts_with) && !Path::new(text).exists() {
+        return read(&load::cell_from_text(text).map_err(|error| error.to_string())?.into());
+    }
+    let saved = Saved::open(Path::new(text), boc::DEFAULT_MAX_CELLS).map_err(|error| error.to_string())?;
+    read(&saved).map_err(|cause| format!("{text}: {cause}"))
+}
+
+/// A bag of cells with one root.
+pub fn bag(text: &str) -> Result<Cell, String> {
+    saved(text, Saved::cell)
 }
 
 /// A raw or a user-friendly address.

@@ -15,6 +15,7 @@ mod transact;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use cargo_fift_test::internal::ReplayArgs;
 use clap::Parser;
 
 /// What stops a command. It is printed, and the exit status is 2.
@@ -28,6 +29,8 @@ enum Command {
     Run(Box<run::Args>),
     /// Go on with a run that was stopped and saved
     Resume(resume::Args),
+    /// Fetch a transaction of a live network, and make it again
+    Replay(ReplayArgs),
     /// Answer JSON requests on standard input, one a line
     Batch(batch::Args),
     /// Print code as Fift assembly that gives the same hash
@@ -40,6 +43,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Run(args) => run::run(&args),
         Command::Resume(args) => resume::run(&args),
+        Command::Replay(args) => args.run().map_err(Error::from),
         Command::Batch(args) => batch::run(&args),
         Command::Disasm(args) => disasm::run(&args),
         Command::Boc(args) => boc::run(&args),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use cargo_fift_test::internal::load;
+use cargo_fift_test::internal::load::{self, Saved, SavedAccount};
 use fift_vm::transaction::{Account, Block, Config};
 use fift_vm::{Address, Cell, Dialect, Engine, LATEST_VERSION, Run, Value, serialize};
 
@@ -11,10 +11,11 @@ use crate::{Error, arguments, progress};
 
 /// The oldest version that a configuration can have. Older runs get its c7.
 const OLDEST_CONFIG_VERSION: u32 = 9;
+const DEFAULT_BALANCE: u128 = 1_000_000_000;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The code: a bag of cells, a build artifact or a source
+    /// The code: a bag of cells, a build artifact, a source or a saved account
     code: PathBuf,
     /// The stack, top last: 7, 0xFF, null, an address, x{HEX}, cell:BAG, slice:BAG, builder:BAG or a JSON list
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
@@ -22,7 +23,7 @@ pub struct Args {
     /// Call this get-method, by name or number
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     method: Option<String>,
-    /// The contract's storage, as a bag of cells [default: an empty cell]
+    /// The contract's storage, as a bag of cells [default: the saved account's, or an empty cell]
     #[arg(long, value_name = "FILE")]
     data: Option<String>,
     /// Start from this serialized stack (a VmStack), under any arguments
@@ -46,15 +47,15 @@ struct Context {
     /// Whose instructions to accept: ton or everscale
     #[arg(long, default_value = "ton")]
     dialect: Dialect,
-    /// The network's configuration, as a bag of cells [default: mainnet's prices]
+    /// The network's configuration, as a bag of cells or a service's reply [default: mainnet's prices]
     #[arg(long, value_name = "FILE")]
     config: Option<String>,
-    /// The contract's address [default: account 0 of the basechain]
+    /// The contract's address [default: the saved account's, or account 0 of the basechain]
     #[arg(long, allow_hyphen_values = true, value_parser = arguments::address)]
     address: Option<Address>,
-    /// The contract's balance
-    #[arg(long, value_name = "NANOTONS", default_value_t = 1_000_000_000)]
-    balance: u64,
+    /// The contract's balance [default: the saved account's, or 1000000000]
+    #[arg(long, value_name = "NANOTONS")]
+    balance: Option<u64>,
     /// The Unix time
     #[arg(long, value_name = "SECONDS", default_value_t = 1_800_000_000)]
     now: u32,
@@ -69,7 +70,7 @@ struct Context {
 impl Context {
     fn config(&self) -> Result<Config, Error> {
         let config = match &self.config {
-            Some(source) => Config::parse(&arguments::bag(source)?).map_err(|error| format!("{source}: {error}"))?,
+            Some(source) => arguments::saved(source, |saved| saved.config(&Config::mainnet()))?,
             None => Config::mainnet(),
         };
         Ok(match self.global_version {
@@ -78,14 +79,15 @@ impl Context {
         })
     }
 
-    fn prepare(&self, code: Cell, data: Cell) -> Result<Run, Error> {
+    fn prepare(&self, code: Cell, data: Cell, saved: Option<&SavedAccount>) -> Result<Run, Error> {
         let (config, mut block) = (self.config()?, Block::default());
         (block.now, block.lt, block.ignore_signatures) = (self.now, Block::LT_STEP, self.ignore_signatures);
         block.invent_previous_blocks(Block::DEFAULT_LAST_BLOCK);
         for path in &self.libraries {
             block.libraries.insert(&load::code(path, &load::Options::default())?.code);
         }
-        let (address, coins) = (self.address.unwrap_or_default(), self.balance.into());
+        let address = self.address.or_else(|| saved?.address()).unwrap_or_default();
+        let coins = self.balance.map(u128::from).or_else(|| saved?.coins()).unwrap_or(DEFAULT_BALANCE);
         // The account only gives c7, so that code and data which no account could hold still run.
         let account = Account::active(address, Cell::default(), Cell::default(), coins, &config, &block)?;
         let mut run = account.in_context(Run::new(code), &config, &block);
@@ -115,8 +117,12 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<ExitCode, Error> {
     let contract = load::code(&args.code, &load::Options::default())?;
-    let data = args.data.as_deref().map(arguments::bag).transpose()?.unwrap_or_default();
-    let mut run = args.context.prepare(contract.code.clone(), data)?;
+    let saved = contract.account.as_ref();
+    let data = match &args.data {
+        Some(source) => arguments::saved(source, Saved::data)?,
+        None => saved.and_then(SavedAccount::data).unwrap_or_default(),
+    };
+    let mut run = args.context.prepare(contract.code.clone(), data, saved)?;
     run.stack = args.initial_stack(&contract.names)?;
     args.progress.advance(&Engine::new().start(run), Some(&contract))
 }

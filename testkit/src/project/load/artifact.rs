@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use super::compile::absolute;
 use super::marks::{TolkMarks, func};
-use super::{Contract, Error, Options, Origin, abi, assembly, bag, has_extension};
+use super::{Contract, Error, Options, Origin, abi, assembly, bag, has_extension, saved_state};
 
 /// Where func-js, tolk-js, Acton, Blueprint and Tact put the code.
 const CODE_FIELDS: &[&str] = &["codeBoc", "codeBoc64", "code_boc64", "hex", "code"];
@@ -55,6 +55,10 @@ fn without_stray_backslashes(text: &str) -> String {
 
 pub(super) fn load(path: &Path, text: &str, origin: &Origin, options: &Options) -> Result<Contract, Error> {
     let json = parse(path, text)?;
+    let in_reply = saved_state::contract_in_reply(&json, path, options.limits.cells);
+    if let Some(contract) = in_reply.map_err(|cause| Error::new(path, cause))? {
+        return Ok(contract);
+    }
     let Some((field, code)) = CODE_FIELDS.iter().find_map(|&field| Some((field, json[field].as_str()?))) else {
         return Err(Error::new(path, explain_missing_code(&json)));
     };

@@ -30,11 +30,6 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
         .with_decode_allow_trailing_bits(true),
 );
 
-/// Reads a bag of cells with one root.
-pub fn cell(path: &Path) -> Result<Cell, Error> {
-    single_root(&read(path)?, boc::DEFAULT_MAX_CELLS).map_err(|cause| Error::new(path, cause))
-}
-
 /// Reads a bag of cells with one root from hex or base64.
 pub fn cell_from_text(text: &str) -> Result<Cell, Error> {
     single_root(text.as_bytes(), boc::DEFAULT_MAX_CELLS).map_err(Error::without_file)
@@ -79,11 +74,14 @@ pub(super) fn read(path: &Path) -> Result<Contents, Error> {
 pub(super) fn single_root(bytes: &[u8], max_cells: usize) -> Result<Cell, String> {
     match <[Cell; 1]>::try_from(decode(bytes, max_cells)?) {
         Ok([root]) => Ok(root),
-        Err(roots) => Err(format!(
-            "the bag of cells has {} roots where one is needed; `tvm boc FILE --root N --output NEW` takes one out",
-            roots.len()
-        )),
+        Err(roots) => Err(several_roots(roots.len())),
     }
+}
+
+pub(super) fn several_roots(count: usize) -> String {
+    format!(
+        "the bag of cells has {count} roots where one is needed; `tvm boc FILE --root N --output NEW` takes one out"
+    )
 }
 
 pub(super) fn decode(bytes: &[u8], max_cells: usize) -> Result<Vec<Cell>, String> {

@@ -9,7 +9,7 @@ use serde_json::Value as Json;
 
 use super::assembly::LISTING_MARK;
 use super::functions::AbsentFunction;
-use super::{Names, TolkMarks, base_name};
+use super::{Names, SavedAccount, TolkMarks, base_name};
 use crate::support::files;
 
 /// A contract's code, with all that its files say about it.
@@ -33,6 +33,8 @@ pub struct Contract {
     pub tact_init: Json,
     /// The release of Tact that made the package.
     pub tact_version: Option<String>,
+    /// The account, if the file held one and not only code.
+    pub account: Option<SavedAccount>,
     pub(crate) tolk_marks: Option<Rc<TolkMarks>>,
     pub(super) absent_functions: Vec<AbsentFunction>,
     /// Whether the source map has the lines that the user wrote, and not those of a compiler's assembly.
@@ -64,6 +66,7 @@ impl Contract {
             symbol_types: Json::Null,
             tact_init: Json::Null,
             tact_version: None,
+            account: None,
             tolk_marks: None,
             absent_functions: Vec::new(),
             has_source_lines: false,

@@ -10,6 +10,7 @@ mod declared;
 mod error;
 mod functions;
 mod marks;
+mod saved_state;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -20,7 +21,7 @@ use fift_vm::Cell;
 use fift_vm::internal::CountingAllocator;
 
 pub use abi::Names;
-pub use bag::{cell, cell_from_text};
+pub use bag::cell_from_text;
 use compile::Language;
 pub(crate) use compile::split_contract_name;
 pub use contract::Contract;
@@ -28,6 +29,8 @@ pub(crate) use contract::running_code;
 pub(crate) use declared::names_around;
 pub use error::Error;
 pub(crate) use marks::{TolkMarks, marks_just_before, states_by_line};
+pub use saved_state::{Circumstances, Saved, SavedAccount};
+pub(crate) use saved_state::{Difference, Recorded, hash_from_text};
 
 use super::Builds;
 use super::config::Settings;
@@ -104,22 +107,17 @@ pub(crate) fn is_loadable(path: &Path) -> bool {
     file.exists() && !file.is_dir()
 }
 
-/// Reads all roots of a bag of cells, or else the code of anything that [`code`] loads.
+/// Reads all roots of a bag of cells, or the one cell of a service's reply, or else the code of anything that
+/// [`code`] loads.
 pub fn roots_or_code(path: &Path, options: &Options) -> Result<Vec<Cell>, Error> {
     let is_source = Language::of(&split_contract_name(path).0).is_some() || is_fift(path);
-    if is_loadable(path) && !is_source {
-        let bytes = bag::read(path)?;
-        if artifact::json_text(path, &bytes).is_none() {
-            return bag::decode(&bytes, options.limits.cells).map_err(|cause| Error::new(path, cause));
-        }
+    if is_loadable(path)
+        && !is_source
+        && let Ok(roots) = Saved::open(path, options.limits.cells)?.roots()
+    {
+        return Ok(roots);
     }
     Ok(vec![code(path, options)?.code])
-}
-
-/// Reads a bag of cells with one root, within the limits.
-pub(crate) fn limited_cell(path: &Path, options: &Options) -> Result<Cell, Error> {
-    let root = bag::single_root(&bag::read(path)?, options.limits.cells).map_err(|cause| Error::new(path, cause))?;
-    within_memory(root, path, options)
 }
 
 fn within_memory<T>(loaded: T, path: &Path, options: &Options) -> Result<T, Error> {
@@ -185,8 +183,8 @@ fn built(path: &Path, origin: &Origin, options: &Options) -> Result<Contract, Er
         match artifact::json_text(path, &bytes) {
             Some(text) => artifact::load(path, &text, origin, options)?,
             None => {
-                let code = bag::single_root(&bytes, options.limits.cells).map_err(|cause| Error::new(path, cause))?;
-                Contract::new(code, path)
+                let root = bag::single_root(&bytes, options.limits.cells).map_err(|cause| Error::new(path, cause))?;
+                saved_state::contract_in_cell(root, path).map_err(|cause| Error::new(path, cause))?
             }
         }
     };

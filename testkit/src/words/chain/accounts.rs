@@ -4,9 +4,9 @@ use fift_chain::Chain;
 use fift_chain::internal::ChainInternals;
 use fift_lang::{Error, Interpreter, Result, value};
 use fift_vm::transaction::Account;
-use fift_vm::{Address, Builder, Cell, Run, Value};
+use fift_vm::{Address, Cell, Run, Value};
 
-use super::{TestWord, expected, failed, give, pop_cell_or_file, pop_coins, pop_contract, pop_u32, word};
+use super::{TestWord, expected, failed, give, pop_coins, pop_contract, pop_u32, word};
 use crate::project::load::running_code;
 use crate::transcript::{CallKind, status_name};
 use crate::words::session::Session;
@@ -46,7 +46,6 @@ pub(super) const WORDS: &[TestWord] = &[
     word("set-code", "contract c --", "Replaces an active account's code.", |fift, session| {
         set_state(fift, session, Chain::set_code)
     }),
-    word("load-account", "S or c -- contract", "Puts a saved ShardAccount or Account on the chain.", load_account),
     word(
         "shard-account",
         "contract -- c",
@@ -138,19 +137,4 @@ type SetCell = fn(&mut Chain, Address, Cell) -> fift_chain::Result<()>;
 fn set_state(fift: &mut Interpreter, session: &mut Session, set: SetCell) -> Result<()> {
     let (cell, address) = (fift.pop_cell()?, pop_contract(fift)?);
     set(&mut session.state.chain, address, cell).map_err(|error| session.explain_chain_error(error))
-}
-
-fn load_account(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
-    let (cell, origin) = pop_cell_or_file(fift, session)?;
-    // A lite server gives the account without the hash and time of its last transaction.
-    let bare = || Builder::new().store_ref(cell.clone()).ok()?.store_same(false, 256 + 64).ok()?.build().ok();
-    let account = Account::parse(&cell, None)
-        .or_else(|error| bare().and_then(|wrapped| Account::parse(&wrapped, None).ok()).ok_or(error))
-        .map_err(|error| Error::new(format!("{origin}: {error}")))?;
-    let address = account.address();
-    if let Some(code) = account.code() {
-        session.state.names.name_account_after(address, code);
-    }
-    session.state.chain.put_account(account);
-    give(fift, address.to_slice())
 }

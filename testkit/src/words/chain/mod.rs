@@ -7,13 +7,14 @@ mod matching;
 mod messages;
 mod phases;
 mod prices;
+mod saved_state;
 mod world;
 
 use std::any::Any;
 
 use fift_lang::internal::text;
 use fift_lang::{Error, Interpreter, Result, value};
-use fift_vm::{Address, Cell, Value};
+use fift_vm::{Address, Value};
 
 use crate::words::session::{Session, Shared};
 use crate::words::{TestWord, define_all};
@@ -24,9 +25,16 @@ const MAX_COINS: u128 = (1 << 120) - 1;
 const BOUNCE_OPS: [(u32, &str); 2] = [(0xffff_ffff, "bounce"), (0xffff_fffe, "detailed-bounce")];
 
 pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
-    for words in
-        [accounts::WORDS, messages::WORDS, matching::WORDS, world::WORDS, phases::WORDS, prices::WORDS, building::WORDS]
-    {
+    for words in [
+        accounts::WORDS,
+        messages::WORDS,
+        matching::WORDS,
+        world::WORDS,
+        saved_state::WORDS,
+        phases::WORDS,
+        prices::WORDS,
+        building::WORDS,
+    ] {
         define_all(fift, session, words);
     }
     fift.define_words(fift_lang::LET);
@@ -88,14 +96,4 @@ fn pop_u32(fift: &mut Interpreter) -> Result<u32> {
 fn pop_object<T: Any + Clone>(fift: &mut Interpreter, what: &str) -> Result<T> {
     let top = fift.pop()?;
     top.as_host().cloned().ok_or_else(|| expected(what, &top))
-}
-
-/// Pops a cell, or the name of a file that holds one. Also gives what to call it in an error.
-fn pop_cell_or_file(fift: &mut Interpreter, session: &mut Session) -> Result<(Cell, String)> {
-    let top = fift.pop()?;
-    match (top.as_cell(), value::as_string(&top).map(String::from_utf8_lossy)) {
-        (Some(cell), _) => Ok((cell.clone(), "the cell".to_owned())),
-        (_, Some(name)) => Ok((session.loader.load_cell(&name)?, name.into_owned())),
-        _ => Err(expected("a cell or the name of a file", &top)),
-    }
 }

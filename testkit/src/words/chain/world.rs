@@ -1,12 +1,12 @@
 //! Words for the time, the network's settings and the chain as a whole.
 
-use fift_lang::{Error, Interpreter, Result};
+use fift_lang::{Interpreter, Result};
 use fift_vm::LATEST_VERSION;
 use fift_vm::Value;
 use fift_vm::transaction::{self, Config};
 
-use super::{TestWord, expected, failed, give, pop_cell_or_file, pop_object, pop_u32, word};
-use crate::project::read_config;
+use super::saved_state::pop_saved;
+use super::{TestWord, expected, failed, give, pop_object, pop_u32, word};
 use crate::words::session::Session;
 
 pub(super) const WORDS: &[TestWord] = &[
@@ -44,11 +44,7 @@ pub(super) const WORDS: &[TestWord] = &[
         let version = fift.pop_range(0..=LATEST_VERSION.into())? as u32;
         configure(session, |config| config.with_version(version))
     }),
-    word("set-config", "S or c --", "Replaces the network's configuration, its version included.", |fift, session| {
-        let (cell, origin) = pop_cell_or_file(fift, session)?;
-        configure(session, |_| read_config(&cell)).map_err(|error| Error::new(format!("{origin}: {}", error.message())))
-    }),
-    word("set-config-param", "c n --", "Adds or replaces one parameter; null removes it.", set_parameter),
+    word("set-config-param", "S or c n --", "Adds or replaces one parameter; null removes it.", set_parameter),
     word("save-chain", "-- state", "The whole chain as one value, in constant time.", |fift, session| {
         give(fift, Value::host(session.state.chain.clone()))
     }),
@@ -81,10 +77,12 @@ fn configure(
 
 fn set_parameter(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let number = fift.pop_range(i32::MIN.into()..=i32::MAX.into())? as i32;
-    match fift.pop_maybe_cell()? {
-        Some(value) => configure(session, |config| config.with_parameter(number, &value)),
-        None => configure(session, |config| config.without_parameter(number)),
+    if fift.stack().last().is_some_and(Value::is_null) {
+        fift.pop()?;
+        return configure(session, |config| config.without_parameter(number));
     }
+    let value = pop_saved(fift, session, |saved, _| saved.cell())?;
+    configure(session, |config| config.with_parameter(number, &value))
 }
 
 fn add_library(fift: &mut Interpreter, session: &mut Session) -> Result<()> {

@@ -3,7 +3,7 @@
 use fift_chain::internal::{CascadeInternals, ChainInternals};
 use fift_chain::{Chain, Sender};
 use fift_lang::{Error, ErrorKind, Position, Result};
-use fift_vm::Address;
+use fift_vm::{Address, transaction};
 
 use super::{Session, Unclaimed};
 use crate::support::count;
@@ -27,13 +27,18 @@ impl Session {
 
     /// Makes a tick or a tock transaction, and delivers all that follows from it.
     pub(crate) fn tick_or_tock(&mut self, position: Position, account: Address, sender: Sender) -> Result<()> {
-        let chain = &self.state.chain;
-        let first = if chain.in_flight() == 0 { 0 } else { chain.cascade().deliveries().len() };
+        let first = self.next_place_in_cascade();
         let advanced = match self.state.chain.tick_or_tock_on(&mut self.machine, account, sender) {
             Ok(_) => self.settle_unrecorded(|_| 0),
             Err(error) => Err(self.explain_chain_error(error)),
         };
         self.record_deliveries(position, first, advanced)
+    }
+
+    /// Where a transaction that no message in flight causes will stand. On a quiet chain it starts a new cascade.
+    pub(super) fn next_place_in_cascade(&self) -> usize {
+        let chain = &self.state.chain;
+        if chain.in_flight() == 0 { 0 } else { chain.cascade().deliveries().len() }
     }
 
     /// Puts the messages in flight into the record, since they are about to be dropped undelivered.
@@ -61,6 +66,9 @@ impl Session {
 
         let name = |account| self.state.names.account(&account);
         match error {
+            Cause::NoTransaction { cause: cause @ transaction::Error::Version(_), .. } => {
+                Error::new(cause.to_string()).help("`set-version` changes it, if it comes after `set-config`")
+            }
             Cause::NoTransaction { account, cause, .. } => {
                 Error::new(cause.to_string()).note(format!("in a transaction of {}", name(account)))
             }
@@ -93,12 +101,12 @@ impl Session {
         self.record_deliveries(position, first, advanced)
     }
 
-    fn record_deliveries(&mut self, position: Position, first: usize, advanced: Result<()>) -> Result<()> {
+    pub(super) fn record_deliveries(&mut self, position: Position, first: usize, advanced: Result<()>) -> Result<()> {
         let cascade = self.state.chain.cascade();
         let deliveries = &cascade.deliveries()[first..];
         for delivery in deliveries {
             if let Some(code) = delivery.deployed_code() {
-                self.state.names.name_account_after(delivery.receiver(), &code);
+                self.name_after_code(delivery.receiver(), &code);
             }
         }
         for (delivery, depth) in cascade.tree(first) {

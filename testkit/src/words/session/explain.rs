@@ -23,16 +23,20 @@ const MAX_VALUE_CHARS: usize = 80;
 const NO_SUCH_METHOD: i32 = 11;
 
 impl Session {
-    /// Explains the last run if it failed, and else the failures in the last cascade; then shows that cascade.
-    pub(crate) fn explain_last_runs(&self) -> String {
+    /// Explains the last run if it failed, and else the failures in the last cascade.
+    pub(crate) fn explain_faults(&self) -> String {
         let cascade = &self.state.cascade;
         let last = self.state.last.as_ref().filter(|call| call.depth().is_none() && call.has_failed());
         let failed = last.into_iter().chain(cascade.iter().filter(|call| last.is_none() && call.has_failed()));
         // A run that the deadline cut short has no replay, and did not fail by itself.
         let failed = failed.filter(|call| call.replay.is_some() || call.action_code.is_some());
-        let mut text: String =
-            failed.take(MAX_FAULTS_EXPLAINED).map(|call| format!("\n{}", self.explain(call))).collect();
+        failed.take(MAX_FAULTS_EXPLAINED).map(|call| format!("\n{}", self.explain(call))).collect()
+    }
 
+    /// Explains the faults, and then shows the last cascade.
+    pub(crate) fn explain_last_runs(&self) -> String {
+        let cascade = &self.state.cascade;
+        let mut text = self.explain_faults();
         if !cascade.is_empty() {
             _ = writeln!(text, "\n{}", paint(style::HEADING, "last cascade:"));
             for (call, line) in cascade.iter().zip(describe_cascade(cascade, &self.state.names)).take(MAX_CASCADE_LINES)

@@ -14,6 +14,7 @@ use fift_vm::{Engine, Observer, Outcome, Run};
 
 use crate::project::config::Settings;
 use crate::project::load::Contract;
+use crate::project::network::ForkSource;
 use crate::transcript::Replay;
 
 /// A worker's engine, whose decoded code serves all of its files.
@@ -44,6 +45,8 @@ pub(crate) struct Machine {
     /// Keep a replay of every run, and not only of those that fail.
     pub replays_all: bool,
     pub output: Output,
+    /// The network's state, if the test runs on a fork.
+    pub fork: Option<Rc<ForkSource>>,
     /// The bytes that a test may hold.
     pub memory_limit: usize,
     replay: Option<Replay>,
@@ -53,7 +56,7 @@ pub(crate) struct Machine {
 }
 
 impl Machine {
-    pub(super) fn new(engine: SharedEngine, settings: &Arc<Settings>) -> Self {
+    pub(super) fn new(engine: SharedEngine, settings: &Arc<Settings>, fork: Option<Rc<ForkSource>>) -> Self {
         let output = Output { text: Rc::default(), limit: settings.limits.of_interpreter().output };
         let memory_limit = settings.limits.of_interpreter().memory;
         let settings = Arc::clone(settings);
@@ -64,6 +67,7 @@ impl Machine {
             substitute: None,
             replays_all: false,
             output,
+            fork,
             memory_limit,
             replay: None,
             gas_used: 0,
@@ -84,6 +88,9 @@ impl Machine {
         self.gas_used = 0;
         self.out_of_memory = false;
         self.replay = None;
+        if let Some(fork) = &self.fork {
+            fork.start_test();
+        }
         self.deadline = Instant::now().checked_add(self.settings.limits.time.0);
         self.deadline
     }
@@ -109,7 +116,17 @@ impl Machine {
         self.deadline
     }
 
+    /// On a fork, gives back the time spent waiting for its state. Returns the deadline.
+    pub(crate) fn excuse_waiting(&mut self) -> Option<Instant> {
+        let waited = self.fork.as_ref().map(|fork| fork.take_waited());
+        waited.map_or(self.deadline, |waited| self.extend_deadline(waited))
+    }
+
     pub(super) fn check_limits(&mut self) -> Result<()> {
+        if let Some(fork) = &self.fork {
+            fork.check_libraries()?;
+            self.excuse_waiting();
+        }
         if std::mem::take(&mut self.out_of_memory) {
             return Err(fift_lang::internal::out_of_memory(&self.settings.limits.of_interpreter()));
         }
@@ -123,11 +140,9 @@ impl Machine {
         }
         Ok(())
     }
-}
 
-impl fift_chain::internal::Machine for Machine {
     /// Runs within what is left of the test's gas and time.
-    fn run(&mut self, mut run: Run) -> Outcome {
+    fn run_once(&mut self, mut run: Run) -> Outcome {
         // One more than is left, so that a run which is cut short is seen to have passed the limit.
         let allowance = self.settings.limits.test_gas.saturating_sub(self.gas_used).saturating_add(1);
         run.gas_limit = run.gas_limit.min(allowance);
@@ -164,6 +179,22 @@ impl fift_chain::internal::Machine for Machine {
             })
         });
         outcome
+    }
+}
+
+impl fift_chain::internal::Machine for Machine {
+    fn run(&mut self, run: Run) -> Outcome {
+        if self.fork.is_none() {
+            return self.run_once(run);
+        }
+        loop {
+            let deadline = self.excuse_waiting();
+            let outcome = self.run_once(run.clone());
+            // A run cannot move its deadline while it waits for a library, but it need not wait a second time.
+            if !outcome.timed_out || self.excuse_waiting() == deadline {
+                return outcome;
+            }
+        }
     }
 
     fn take_past_run(&mut self) -> Option<Replay> {

@@ -3,6 +3,7 @@
 mod delivery;
 mod explain;
 mod machine;
+mod replay;
 mod search;
 mod steps;
 
@@ -22,6 +23,7 @@ pub(crate) use machine::{Machine, Probe, SharedEngine, Substitute};
 pub(crate) use search::{Search, Searches};
 
 use crate::project::config::Settings;
+use crate::project::network::ForkSource;
 use crate::project::{Loaded, Loader, new_chain};
 use crate::transcript::{Call, CallKind, Detail, Names, Record};
 
@@ -93,8 +95,9 @@ impl State {
 
 impl Session {
     pub(crate) fn new(test_file: &Path, settings: Arc<Settings>, engine: SharedEngine, loaded: Loaded) -> Result<Self> {
+        let fork = settings.fork.clone().map(|fork| Rc::new(ForkSource::new(fork)));
         let state = State {
-            chain: new_chain(&settings)?,
+            chain: new_chain(&settings, fork.as_ref())?,
             names: Names::default(),
             record: Record::default(),
             unclaimed: None,
@@ -102,7 +105,7 @@ impl Session {
             cascade: Vec::new(),
         };
         Ok(Self {
-            machine: Machine::new(engine, &settings),
+            machine: Machine::new(engine, &settings, fork),
             loader: Loader::new(test_file, &settings, loaded),
             settings,
             state,
