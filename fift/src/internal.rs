@@ -44,6 +44,7 @@ fift_vm::internal::expose!(InterpreterInternals for Interpreter {
     fn constant_holding(self: &Self, value: &Value) -> Option<String>;
     fn defer_errors_in_blocks(self: &mut Self);
     fn deferred_errors(self: &mut Self, brace: Option<Position>) -> Vec<Error>;
+    fn take_stale_reads(self: &mut Self) -> Vec<String>;
     fn last_brace(self: &Self) -> Position;
     fn run_program(self: &mut Self, name: &Path, preloaded: bool) -> Result<Option<Error>>;
     fn run_stream(self: &mut Self, lines: Box<dyn Lines>) -> Result<()>;

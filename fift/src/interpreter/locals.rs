@@ -47,7 +47,7 @@ struct Local {
 
 /// The reads so far that gave a word's old meaning, one for each place.
 #[derive(Default)]
-struct StaleReads(Vec<(Position, Error)>);
+struct StaleReads(Vec<(Position, String)>);
 
 impl BlockNames {
     pub fn is_empty(&self) -> bool {
@@ -119,10 +119,12 @@ impl Interpreter {
 
     fn stale_read_alarm(&self, name: &[u8], defined_at: Position) -> Block {
         let (name, place) = (String::from_utf8_lossy(name), self.token);
-        let warning = Error::new(format!("this `{name}` is the old one: a block's words are looked up before it runs"))
-            .at(self.locate(place))
-            .label(self.locate(defined_at), "this takes effect only when the block runs")
-            .help(self.how_to_name(&name));
+        let warning = format!(
+            "{}: this `{name}` is the old one, since a block's words are looked up before its `{}` runs; {}",
+            self.locate(place),
+            self.locate(defined_at).word(),
+            self.how_to_name(&name)
+        );
         Block::from_fn(move |fift| {
             let StaleReads(reads) = fift.host();
             if reads.iter().all(|(known, _)| *known != place) {
@@ -133,7 +135,7 @@ impl Interpreter {
     }
 
     /// Takes a warning for each place where a block has read a word's old meaning after giving it a new one.
-    pub fn take_stale_reads(&mut self) -> Vec<Error> {
+    pub(crate) fn take_stale_reads(&mut self) -> Vec<String> {
         let StaleReads(reads) = std::mem::take(self.host());
         reads.into_iter().map(|(_, warning)| warning).collect()
     }

@@ -10,13 +10,14 @@ use crate::snapshot::{self, Drift, Policy, Verdict};
 use crate::support::error::{Error, Result};
 use crate::support::files;
 use crate::support::style::{self, note, paint};
-use crate::support::{count, indent};
+use crate::support::{count, indent, one_line};
 
 /// The notes after a run. Deletes obsolete snapshots, if `args` asks for that.
 pub(super) fn of_run(suite: &Suite, results: &Results<TestResult>, args: &TestArgs) -> Result<String> {
     let verdicts: Vec<(&TestCase, &Verdict)> =
         results.iter().filter_map(|(test, result)| Some((test, result?.verdict.as_ref()?))).collect();
-    let mut notes = gas_table("Only gas changed:", &verdicts, |verdict| match verdict {
+    let mut notes = changes_of_behaviour(&verdicts);
+    notes += &gas_table("Only gas changed:", &verdicts, |verdict| match verdict {
         Verdict::Changed { drift, .. } => drift.as_ref(),
         _ => None,
     });
@@ -49,6 +50,18 @@ pub(super) fn of_run(suite: &Suite, results: &Results<TestResult>, args: &TestAr
     let obsolete = if suite.is_whole() { find_obsolete(suite, results)? } else { Vec::new() };
     snapshot::report_references(&suite.snapshot_folders, &obsolete)?;
     Ok(notes + &settle_obsolete(&obsolete, args.prune)?)
+}
+
+/// Names the tests whose behaviour changed, where they could be lost among those that an edit only made dearer.
+fn changes_of_behaviour(verdicts: &[(&TestCase, &Verdict)]) -> String {
+    let changed = verdicts.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Changed { drift: None, .. }));
+    let names: String = changed.map(|(test, _)| format!("{}\n", one_line(&test.name))).collect();
+    if names.is_empty()
+        || !verdicts.iter().any(|(_, verdict)| matches!(verdict, Verdict::Changed { drift: Some(_), .. }))
+    {
+        return String::new();
+    }
+    format!("{}\n{}\n", paint(style::BAD, "Behaviour changed:"), indent(&names))
 }
 
 fn gas_table(heading: &str, verdicts: &[(&TestCase, &Verdict)], drift_of: fn(&Verdict) -> Option<&Drift>) -> String {

@@ -115,7 +115,7 @@ impl CheckSnapshots<'_> {
             }
             Verdict::Changed { old, new, drift } if !self.leaves_changes_to_insta => {
                 let (what, details) = match drift {
-                    None => ("behaviour", diff::render(old, new) + &snapshot::unlisted_change_note(old, new)),
+                    None => ("behaviour", snapshot::describe_change(old, new)),
                     Some(drift) if drift.gas.is_empty() => ("only fees or code hashes", diff::render(old, new)),
                     Some(drift) => ("only gas", gas::lines(&drift.gas) + "\n" + &diff::render(old, new)),
                 };

@@ -321,6 +321,11 @@ fn execute(
             _ => Some(error),
         },
     };
+    let stale_reads = fift.take_stale_reads();
+    if error.is_none() {
+        session.searches.notes.extend(stale_reads.iter().cloned());
+    }
+    let error = error.map(|error| stale_reads.into_iter().fold(error, Error::note));
     TestRun {
         failure: error.map(|error| format!("{}\n{}", error.render(true), session.explain_last_runs())),
         record: session.state.record.take(),

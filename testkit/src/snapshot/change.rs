@@ -97,7 +97,7 @@ impl Drift {
         record.len() == other.len() && self.amounts.iter().any(is_equal)
     }
 
-    fn of<'a>(differing: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
+    pub(super) fn of<'a>(differing: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
         let mut drift = Self::default();
         for (old, new) in differing.filter_map(|(old, new)| CallLine::parse(old).zip(CallLine::parse(new))) {
             if let Some((before, after)) = old.gas.zip(new.gas).filter(|(before, after)| before != after) {
@@ -112,7 +112,7 @@ impl Drift {
     }
 
     /// Whether every difference between two lines is a cost, or follows from one.
-    fn explains(&mut self, number: usize, old_line: &str, new_line: &str) -> bool {
+    pub(super) fn explains(&mut self, number: usize, old_line: &str, new_line: &str) -> bool {
         let (old, new) = (lines::tokens(old_line), lines::tokens(new_line));
         if lines::indentation(old_line) != lines::indentation(new_line) || old.len() != new.len() {
             return false;
@@ -122,7 +122,7 @@ impl Drift {
             ([.., ",", "gas" | "fees" | "costs"], _) if is_call => true,
             ([.., label, "gas"], _) if is_call && label.ends_with(':') => true,
             ([.., "<", "code" | "library", _], [">", ..]) => true,
-            (_, ["TON", ..]) => {
+            (_, ["TON" | "TON:" | "TON;", ..]) => {
                 self.amounts.push((number, index));
                 self.explains_amount(old[index], new[index])
             }

@@ -2,6 +2,7 @@
 
 mod change;
 mod check;
+mod describe;
 mod format;
 pub(crate) mod gas;
 pub(crate) mod lines;
@@ -11,6 +12,7 @@ mod store;
 
 pub(crate) use change::{Change, Drift, GasChange, unlisted_change_note};
 pub(crate) use check::{Checked, Policy, Subject, Verdict, check, discard_pending};
+pub(crate) use describe::describe_change;
 pub(crate) use format::Stored;
 pub(crate) use naming::{FOLDER, path_of, safe_name};
 pub(crate) use ownership::{find_obsolete, report_references};

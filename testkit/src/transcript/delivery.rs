@@ -22,7 +22,6 @@ impl Call {
     fn outline_of(delivery: &Delivery, depth: usize) -> Self {
         let sender = delivery.sender();
         let internal = delivery.header().filter(|_| matches!(sender, Sender::Account(_)));
-        let op = delivery.message().and_then(op_of);
         let exit_code = delivery.exit_code();
         Self {
             value: internal.map(|header| header.value.coins),
@@ -31,7 +30,7 @@ impl Call {
             gas: exit_code.map(|_| delivery.gas_used()),
             fees: delivery.transaction().is_ok().then(|| delivery.fees()),
             replay: past_run(delivery).cloned(),
-            ..Self::new(CallKind::Transaction { sender, account: delivery.receiver(), op, depth })
+            ..Self::new(CallKind::Transaction { sender, account: delivery.receiver(), body: delivery.body(), depth })
         }
     }
 
@@ -39,12 +38,6 @@ impl Call {
     pub(crate) fn marks(&self) -> Vec<&'static str> {
         self.delivery.as_ref().map(|delivery| delivery.marks()).unwrap_or_default()
     }
-}
-
-/// The op that a message is labelled with. An external one usually opens with a signature.
-pub(super) fn op_of(message: &Message) -> Option<u32> {
-    let op = message.body.open().ok()?.peek_uint(32).ok()? as u32;
-    (message.header.kind == MessageKind::Internal && op != COMMENT_OP).then_some(op)
 }
 
 /// How a message differs from a plain one, which bounces and brings no state.
@@ -111,16 +104,6 @@ pub(super) fn comment(body: &Slice) -> Option<String> {
         return None;
     }
     String::from_utf8(text.to_bytes()).ok().filter(|text| !text.contains('\0'))
-}
-
-/// What tests and snapshots call the stage of an account's life.
-pub(crate) fn status_name(status: Status) -> &'static str {
-    match status {
-        Status::Active => "active",
-        Status::Uninit => "uninit",
-        Status::Frozen => "frozen",
-        _ => "absent",
-    }
 }
 
 impl Labels for Names {

@@ -13,6 +13,8 @@ mod format1;
 mod hashing;
 pub(crate) mod meaning;
 mod names;
+mod notes;
+mod ops;
 mod render;
 mod sieve;
 mod tree;
@@ -22,12 +24,12 @@ use std::rc::Rc;
 
 use fift_chain::Delivery;
 pub(crate) use fift_chain::Sender;
-pub(crate) use fift_chain::internal::ton;
 use fift_chain::internal::{Envelope, PastRun};
-use fift_vm::{Address, Cell, Code, Run, Value};
+pub(crate) use fift_chain::internal::{status_name, ton};
+use fift_vm::{Address, Cell, Code, Run, Slice, Value};
 use sha2::{Digest, Sha256};
 
-pub(crate) use delivery::{COMMENT_OP, status_name};
+pub(crate) use delivery::COMMENT_OP;
 pub(crate) use format1::Format1;
 pub(crate) use names::Names;
 pub(crate) use render::describe_cascade;
@@ -81,7 +83,7 @@ pub(crate) enum CallKind {
     Transaction {
         sender: Sender,
         account: Address,
-        op: Option<u32>,
+        body: Option<Slice>,
         depth: usize,
     },
 }

@@ -10,12 +10,13 @@ use fift_vm::Value;
 use sha2::Digest;
 
 use super::checksum::{Amounts, Checksum};
-use super::delivery::{message_details, message_options, op_of, transaction_details};
+use super::delivery::{message_details, message_options, transaction_details};
 use super::hashing::Walk;
 use super::names::word;
 use super::tree::{MAX_DRAWN_DEPTH, Margins, margins};
 use super::values::{Writer, quoted};
 use super::{CHECKSUM_LABEL, Call, CallKind, Event, Folded, Names, Record, Sender, ton};
+use crate::support::count;
 
 /// The time of a chain that nobody has moved.
 const START_TIME: u32 = 1_800_000_000;
@@ -61,6 +62,9 @@ impl Record {
 /// A call's line, and all that stands under it. The checksum covers the call itself, whatever is shown here.
 fn write_call(writer: &mut Writer<'_>, call: &Call, margins: &Margins) {
     _ = writeln!(writer.out, "{}{}", margins.line, writer.names.describe_call(call));
+    for note in writer.names.note_lines(call) {
+        _ = writeln!(writer.out, "{}{note}", margins.details);
+    }
     let of_transaction = call.delivery.as_deref().map(transaction_details).unwrap_or_default();
     for detail in call.details.iter().chain(&of_transaction) {
         writer.detail(&margins.details, detail);
@@ -70,7 +74,7 @@ fn write_call(writer: &mut Writer<'_>, call: &Call, margins: &Margins) {
 fn write_in_flight(writer: &mut Writer<'_>, envelope: &Envelope) {
     let (names, message) = (writer.names, &envelope.message);
     let sender = envelope.sender.map_or_else(|| "external".to_owned(), |sender| names.account(&sender));
-    let op = op_of(message).map_or_else(|| "message".to_owned(), |op| names.op_at(&envelope.receiver, op));
+    let op = names.op_label(&envelope.receiver, message.body.open().ok().as_ref(), envelope.sender.is_none());
     let mut facts = vec![format!("value {}", ton(message.header.value.coins))];
     facts.extend(message.header.bounced.then(|| "bounced".to_owned()));
     facts.extend(message_options(message));
@@ -113,8 +117,9 @@ impl Names {
             CallKind::Get { method, .. } => word(method).into_owned(),
             CallKind::Transaction { sender: Sender::Tick, .. } => "tick".to_owned(),
             CallKind::Transaction { sender: Sender::Tock, .. } => "tock".to_owned(),
-            CallKind::Transaction { op: Some(op), account, .. } => self.op_at(account, *op),
-            CallKind::Transaction { op: None, .. } => "message".to_owned(),
+            CallKind::Transaction { sender, account, body, .. } => {
+                self.op_label(account, body.as_ref(), *sender == Sender::External)
+            }
         }
     }
 
@@ -130,6 +135,8 @@ impl Names {
         facts.extend(delivery.into_iter().flat_map(DeliveryInternals::marks).map(str::to_owned));
         facts.extend(call.exit_code.map(|code| format!("exit {code}")));
         facts.extend(call.action_code.map(|code| format!("action error {code}")));
+        let skipped = delivery.map(Delivery::skipped_actions).filter(|&skipped| skipped > 0);
+        facts.extend(skipped.map(|skipped| format!("{} skipped", count(skipped, "action"))));
         facts.extend(call.gas.map(|gas| format!("gas {gas}")));
         facts.extend(call.fees.map(|fees| format!("fees {}", ton(fees))));
         if let Some(message) = delivery.and_then(Delivery::message) {

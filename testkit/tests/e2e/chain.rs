@@ -1,5 +1,6 @@
 //! The words of the chain.
 
+mod notes;
 mod phases;
 
 use crate::project::{Project, Ran};

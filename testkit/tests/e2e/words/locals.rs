@@ -29,6 +29,14 @@ fn a_definition_inside_a_test_is_explained() {
 }
 
 #[test]
+fn reading_the_old_value_after_an_assignment_is_pointed_out() {
+    let warning = "this `n` is the old one";
+    run(r#"7 constant n  "t" { 5 =: n  n 5 expect= } test"#).failure().stdout_has(warning).stdout_has("`let n`");
+    run(r#"7 constant n  "t" { 5 =: n  n 7 expect= } test"#).success().stdout_has(warning);
+    run(r#"7 constant n  "t" { n 1+ =: n  @' n 8 expect= } test"#).success().stdout_lacks(warning);
+}
+
+#[test]
 fn a_procedure_may_have_the_name_of_a_test_word() {
     run(r#"PROGRAM{ DECLPROC gas-fee  DECLPROC let
           gas-fee PROC:<{ 2 INT }>  let PROC:<{ 3 INT }>  main PROC:<{ gas-fee CALLDICT let CALLDICT ADD }>
