@@ -10,6 +10,8 @@ use crate::Cell;
 use crate::memory::Prehashed;
 
 const CLUSTER_SIZE: usize = 64;
+/// Room for a transaction or a wallet, so that the lists of a small bag do not grow step by step.
+const USUAL_CELLS: usize = 28;
 
 /// One distinct cell.
 pub(super) struct Entry<'a> {
@@ -52,7 +54,7 @@ impl std::hash::Hash for Identity<'_> {
 
 impl<'a> Graph<'a> {
     pub fn new(roots: &'a [Cell]) -> Self {
-        let mut graph = Self { entries: Vec::new(), roots: Vec::new() };
+        let mut graph = Self { entries: Vec::with_capacity(USUAL_CELLS), roots: Vec::new() };
         graph.collect(roots);
         graph.share_out_weights();
         graph.mark_checkpoints();
@@ -60,11 +62,13 @@ impl<'a> Graph<'a> {
     }
 
     fn collect(&mut self, roots: &'a [Cell]) {
-        let mut known: HashMap<_, u32, Prehashed> = HashMap::default();
+        let mut known: HashMap<_, u32, Prehashed> =
+            HashMap::with_capacity_and_hasher(USUAL_CELLS, Prehashed::default());
         let identity = |cell: &'a Cell| Identity(cell.fingerprint(), cell);
         // Cells to enter, or to leave once their children are on `done`.
-        let mut pending: Vec<_> = roots.iter().rev().map(|root| (root, false)).collect();
-        let mut done = Vec::new();
+        let mut pending = Vec::with_capacity(USUAL_CELLS);
+        pending.extend(roots.iter().rev().map(|root| (root, false)));
+        let mut done = Vec::with_capacity(USUAL_CELLS);
         while let Some((cell, leaving)) = pending.pop() {
             if leaving {
                 let mut entry = Entry { cell, children: [0; _], child_count: 0, weight: 1, is_shared: false };
@@ -133,7 +137,8 @@ impl<'a> Graph<'a> {
         let mut stages = vec![Stage::New; self.entries.len()];
         let mut reversed = Vec::with_capacity(self.entries.len());
         // Each task takes an entry to a stage. The last one runs first.
-        let mut tasks: Vec<_> = self.roots.iter().rev().map(|&root| (root, Stage::Placed)).collect();
+        let mut tasks = Vec::with_capacity(USUAL_CELLS);
+        tasks.extend(self.roots.iter().rev().map(|&root| (root, Stage::Placed)));
         tasks.extend(self.roots.iter().rev().flat_map(|&root| [(root, Stage::Expanded), (root, Stage::Scouted)]));
         while let Some((index, goal)) = tasks.pop() {
             let before = stages[index];
