@@ -11,6 +11,7 @@ mod log;
 mod machine;
 mod text;
 mod transactions;
+mod version;
 mod workspace;
 
 /// The emulators behind the C functions, for the Node addon. These may change in any release.
@@ -21,4 +22,5 @@ pub mod internal {
     pub use crate::machine::{MachineEmulator, MethodResult, RunSummary};
     pub use crate::text::{parse_extra_currencies, parse_seed};
     pub use crate::transactions::{Emulated, TransactionEmulator};
+    pub use crate::version::VERSION;
 }

@@ -29,6 +29,7 @@ pub use transactions::*;
 use crate::bag::Bag;
 use crate::log::DebugOutput;
 use crate::transactions::TransactionEmulator;
+use crate::version::VERSION;
 
 /// Reads a configuration once, for any number of emulators.
 #[unsafe(no_mangle)]
@@ -58,7 +59,7 @@ pub extern "C" fn emulator_set_verbosity_level(level: c_int) -> bool {
 /// Names this library, and the revision of TON's whose results it gives.
 #[unsafe(no_mangle)]
 pub extern "C" fn emulator_version() -> *mut c_char {
-    boundary::allocate(replies::VERSION.as_bytes())
+    boundary::allocate(VERSION.as_bytes())
 }
 
 /// Frees a string that this library returned, as `free` does.

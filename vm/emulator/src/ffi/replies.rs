@@ -3,140 +3,83 @@
 use std::ffi::c_char;
 use std::time::Instant;
 
-use serde::Serialize;
+use serde_json::Value as Json;
 
 use super::boundary::allocate;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::machine::{MessageResult, MethodResult, RunSummary};
 use crate::transactions::Emulated;
 
-pub(super) const VERSION: &str = concat!(
-    r#"{"emulatorLibCommitHash":"ca7d6e456745a64eac8204a7b0b64516b61cf2db","emulatorLibCommitDate":"2026-07-16 14:26:32 +0300","#,
-    r#""implementation":"fift-test "#,
-    env!("CARGO_PKG_VERSION"),
-    r#""}"#
-);
+/// An object that is being written.
+struct Reply(String);
 
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Reply<'a> {
-    Failure {
-        error: &'a str,
-        external_not_accepted: bool,
-    },
-    NotAccepted {
-        error: &'a str,
-        external_not_accepted: bool,
-        vm_log: &'a str,
-        vm_exit_code: i32,
-        elapsed_time: f64,
-    },
-    Transaction {
-        transaction: &'a str,
-        shard_account: &'a str,
-        vm_log: &'a str,
-        actions: Option<&'a str>,
-        elapsed_time: f64,
-    },
-    Method {
-        stack: &'a str,
-        #[serde(flatten)]
-        run: RunFields<'a>,
-    },
-    Message {
-        #[serde(flatten)]
-        run: RunFields<'a>,
-        accepted: bool,
-        actions: Option<&'a str>,
-        new_code: &'a str,
-        new_data: &'a str,
-    },
-}
-
-#[derive(Serialize)]
-struct RunFields<'a> {
-    /// Clients expect this number as a string.
-    gas_used: String,
-    vm_exit_code: i32,
-    vm_log: &'a str,
-    missing_library: Option<&'a str>,
-}
-
-impl<'a> From<&'a RunSummary> for RunFields<'a> {
-    fn from(summary: &'a RunSummary) -> Self {
-        Self {
-            gas_used: summary.gas_used.to_string(),
-            vm_exit_code: summary.exit_code,
-            vm_log: &summary.log.text,
-            missing_library: summary.missing_library.as_deref(),
-        }
-    }
-}
-
-impl Reply<'_> {
-    fn send(self) -> *mut c_char {
-        #[derive(Serialize)]
-        struct Whole<'a> {
-            success: bool,
-            #[serde(flatten)]
-            reply: Reply<'a>,
-        }
+impl Reply {
+    fn new(success: bool) -> Self {
         /// Room for the usual transaction and account.
         const CAPACITY: usize = 8 << 10;
+        let mut json = String::with_capacity(CAPACITY);
+        json.push_str(if success { r#"{"success":true"# } else { r#"{"success":false"# });
+        Self(json)
+    }
 
-        let success = !matches!(self, Self::Failure { .. } | Self::NotAccepted { .. });
-        let mut json = Vec::with_capacity(CAPACITY);
-        match serde_json::to_writer(&mut json, &Whole { success, reply: self }) {
-            Ok(()) => allocate(&json),
-            Err(_) => std::ptr::null_mut(),
-        }
+    fn failure(error: &str, external_not_accepted: bool) -> Self {
+        Self::new(false).field("error", error).field("external_not_accepted", external_not_accepted)
+    }
+
+    fn field(mut self, name: &str, value: impl Into<Json>) -> Self {
+        self.0.extend([",\"", name, "\":", &value.into().to_string()]);
+        self
+    }
+
+    /// Base64 has nothing to escape, and looking for that was a twentieth of a call.
+    fn bag(mut self, name: &str, bag: Option<&str>) -> Self {
+        let Some(bag) = bag else { return self.field(name, Json::Null) };
+        self.0.extend([",\"", name, "\":\"", bag, "\""]);
+        self
+    }
+
+    fn summary(self, summary: RunSummary) -> Self {
+        // Clients expect the gas as a string.
+        self.field("gas_used", summary.gas_used.to_string())
+            .field("vm_exit_code", summary.exit_code)
+            .field("vm_log", summary.log.text)
+            .field("missing_library", summary.missing_library)
     }
 }
 
-fn failure(error: &Error) -> *mut c_char {
-    Reply::Failure { error: &error.to_string(), external_not_accepted: false }.send()
+fn send(reply: Result<Reply>) -> *mut c_char {
+    let Reply(mut json) = reply.unwrap_or_else(|error| Reply::failure(&error.to_string(), false));
+    json.push('}');
+    allocate(json.as_bytes())
 }
 
 /// Times `emulate`, and reports its result.
 pub(super) fn transaction(emulate: impl FnOnce() -> Result<Emulated>) -> *mut c_char {
     let start = Instant::now();
-    let result = emulate();
-    let elapsed_time = start.elapsed().as_secs_f64();
-    let reply = match &result {
-        Ok(Emulated::Transaction { transaction, shard_account, actions, log }) => {
-            let actions = actions.as_deref();
-            Reply::Transaction { transaction, shard_account, vm_log: &log.text, actions, elapsed_time }
+    let reply = emulate().map(|emulated| match emulated {
+        Emulated::Transaction { transaction, shard_account, actions, log } => Reply::new(true)
+            .bag("transaction", Some(&transaction))
+            .bag("shard_account", Some(&shard_account))
+            .field("vm_log", log.text)
+            .bag("actions", actions.as_deref()),
+        Emulated::NotAccepted { exit_code, log } => {
+            Reply::failure(Emulated::NOT_ACCEPTED, true).field("vm_log", log.text).field("vm_exit_code", exit_code)
         }
-        Ok(Emulated::NotAccepted { exit_code, log }) => Reply::NotAccepted {
-            error: Emulated::NOT_ACCEPTED,
-            external_not_accepted: true,
-            vm_log: &log.text,
-            vm_exit_code: *exit_code,
-            elapsed_time,
-        },
-        Err(error) => return failure(error),
-    };
-    reply.send()
+    });
+    send(reply.map(|reply| reply.field("elapsed_time", start.elapsed().as_secs_f64())))
 }
 
 pub(super) fn method(result: Result<MethodResult>) -> *mut c_char {
-    match &result {
-        Ok(MethodResult { summary, stack }) => Reply::Method { stack, run: summary.into() }.send(),
-        Err(error) => failure(error),
-    }
+    send(result.map(|result| Reply::new(true).bag("stack", Some(&result.stack)).summary(result.summary)))
 }
 
 pub(super) fn message(result: Result<MessageResult>) -> *mut c_char {
-    let result = match &result {
-        Ok(result) => result,
-        Err(error) => return failure(error),
-    };
-    let reply = Reply::Message {
-        run: (&result.summary).into(),
-        accepted: result.accepted,
-        actions: result.actions.as_deref(),
-        new_code: &result.code,
-        new_data: &result.data,
-    };
-    reply.send()
+    send(result.map(|result| {
+        Reply::new(true)
+            .summary(result.summary)
+            .field("accepted", result.accepted)
+            .bag("actions", result.actions.as_deref())
+            .bag("new_code", Some(&result.code))
+            .bag("new_data", Some(&result.data))
+    }))
 }

@@ -100,27 +100,25 @@ impl MachineEmulator {
         }
     }
 
-    /// Runs a get-method on the arguments in `stack`, a bag with a `VmStack`.
-    pub fn run_get_method(&self, method: i32, stack: &str) -> Result<MethodResult> {
-        let arguments = read_stack(&bag::decode(stack).about("the stack")?).about("the stack")?;
-        Workspace::with(|workspace| {
-            let mut run = self.prepare(workspace)?;
-            run.stack = arguments;
-            run.stack.push(method.into());
-            let mut log = Log::default();
-            let outcome = run_logged(&mut workspace.engine, run, self.log, Origin::Machine, &mut log);
-            if has_too_many_values(&outcome.stack) {
-                return Err(Error::new(format!("the result holds more than {MAX_RESULT_VALUES} values")));
-            }
-            let stack = bag::encode(&write_stack(&outcome.stack)?);
-            Ok(MethodResult { summary: RunSummary::new(&outcome, log), stack })
-        })
+    /// The run of a get-method on the arguments in `stack`, a bag with a `VmStack`.
+    pub fn get_method_run(&self, method: i32, stack: &str) -> Result<Run> {
+        let mut run = Workspace::with(|workspace| self.prepare(workspace))?;
+        run.stack = read_stack(&bag::decode(stack).about("the stack")?).about("the stack")?;
+        run.stack.push(method.into());
+        Ok(run)
     }
 
-    /// A bag with a `VmStack` of the items of the c7 that a run would get.
-    pub fn context(&self) -> Result<String> {
-        let run = Workspace::with(|workspace| self.prepare(workspace))?;
-        Ok(bag::encode(&write_stack(&run.c7)?))
+    /// Makes the run of [`MachineEmulator::get_method_run`].
+    pub fn run_get_method(&self, method: i32, stack: &str) -> Result<MethodResult> {
+        let run = self.get_method_run(method, stack)?;
+        let mut log = Log::default();
+        let outcome =
+            Workspace::with(|workspace| run_logged(&mut workspace.engine, run, self.log, Origin::Machine, &mut log));
+        if has_too_many_values(&outcome.stack) {
+            return Err(Error::new(format!("the result holds more than {MAX_RESULT_VALUES} values")));
+        }
+        let stack = bag::encode(&write_stack(&outcome.stack)?);
+        Ok(MethodResult { summary: RunSummary::new(&outcome, log), stack })
     }
 
     /// Runs the code on a message, and keeps the data that it leaves. Actions are reported, and not carried out.
