@@ -163,3 +163,22 @@ fn skipping_the_last_bits_drops_the_references() {
     let rest = cell(&[(0b10, 2)], &[]).to_slice();
     assert_eq!(result(everscale("SDSKIPLAST", [slice.into(), 1.into()])), Ok(vec![rest.into()]));
 }
+
+#[test]
+fn some_operands_that_ton_takes_are_out_of_range() {
+    let look_up = |key: i64| vec![key.into(), Value::NULL, 8.into()];
+    for (mnemonic, stack, exit_code) in [
+        ("DICTUGET", look_up(256), 5),
+        ("DICTUGETJMP", look_up(-1), 4),
+        ("DICTIGETJMPZ", look_up(128), 5),
+        ("RAWRESERVE", ints([1, 16]), 5),
+        ("CHANGELIB", ints([1, 16]), 5),
+        ("SETGASLIMIT", vec![u64::MAX.into()], 5),
+    ] {
+        assert_eq!(result(everscale(mnemonic, stack.clone())), Err(exit_code), "{mnemonic}");
+        assert_eq!(outcome(ton(mnemonic, stack)).exit_code, 0, "{mnemonic}");
+    }
+    for (mnemonic, stack) in [("DICTUGET", look_up(255)), ("DICTIGETJMPZ", look_up(-128)), ("RAWRESERVE", ints([1, 15]))] {
+        assert_eq!(outcome(everscale(mnemonic, stack.clone())), outcome(ton(mnemonic, stack)), "{mnemonic}");
+    }
+}

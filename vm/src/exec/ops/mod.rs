@@ -71,6 +71,7 @@ pub(crate) static FAMILIES: &[&[crate::isa::Instruction]] = &[
     everscale::ROWS,
     everscale::addresses::ROWS,
     everscale::exception::ROWS,
+    everscale::ranges::ROWS,
     #[cfg(feature = "everscale-documents")]
     everscale::documents::ROWS,
 ];

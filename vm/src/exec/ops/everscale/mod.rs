@@ -6,6 +6,7 @@ pub(super) mod addresses;
 pub(super) mod documents;
 mod election;
 pub(super) mod exception;
+pub(super) mod ranges;
 
 use accounts::{Index, find};
 
