@@ -31,6 +31,15 @@ impl InitialCodes {
     }
 }
 
+/// Puts Everscale's parameters in place of TON's, in the c7 that an account has given to `run`.
+pub fn set_everscale_parameters(run: &mut Run, initial_code: &Cell, block: &Block) {
+    if let Some(params) = run.c7.make_mut().first_mut().and_then(|first| first.as_tuple_mut()) {
+        let params = params.make_mut();
+        params[INITIAL_CODE_HASH] = initial_code.hash().into();
+        params[BLOCK_NUMBER] = (block.lt / Block::LT_STEP).into();
+    }
+}
+
 impl Chain {
     /// From now on, accounts keep what Everscale's instructions ask of them.
     pub(crate) fn use_everscale_dialect(&mut self) {
@@ -40,11 +49,8 @@ impl Chain {
     /// Under the dialect, lets a run of the account at `address` see all accounts, and Everscale's parameters.
     pub(crate) fn in_dialect(&self, mut run: Run, address: &Address) -> Run {
         let Some(InitialCodes(codes)) = self.initial_codes.clone() else { return run };
-        if let Some(params) = run.c7.make_mut().first_mut().and_then(|first| first.as_tuple_mut()) {
-            let params = params.make_mut();
-            params[INITIAL_CODE_HASH] = codes.get(address).unwrap_or(run.code.cell()).hash().into();
-            params[BLOCK_NUMBER] = (self.block.lt / Block::LT_STEP).into();
-        }
+        let initial_code = codes.get(address).unwrap_or(run.code.cell()).clone();
+        set_everscale_parameters(&mut run, &initial_code, &self.block);
         let accounts = self.accounts.clone();
         let indexed = move |account: &Account| {
             Some(IndexedAccount {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use fift_chain::internal::ChainInternals;
 use fift_lang::{Error, Interpreter, Result, value};
-use fift_vm::{Code, View};
+use fift_vm::{Cell, Code, View};
 
 use super::TestWord;
 use crate::transcript::CallKind;
@@ -15,7 +15,13 @@ pub(super) const WORDS: &[TestWord] = &[
         name: "load-code",
         effect: "S -- c",
         help: "Loads code from a source, an artifact or a bag of cells, relative to the test file.",
-        run: load_code,
+        run: |fift, session| load(fift, session).map(drop),
+    },
+    TestWord {
+        name: "load-state",
+        effect: "S -- code data",
+        help: "As `load-code`, for a `.tvc`, another StateInit or a saved account; also gives the data in it.",
+        run: load_state,
     },
     TestWord {
         name: "run",
@@ -25,7 +31,8 @@ pub(super) const WORDS: &[TestWord] = &[
     },
 ];
 
-fn load_code(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+/// Pushes the code, and gives any data that came with it.
+fn load(fift: &mut Interpreter, session: &mut Session) -> Result<Option<Cell>> {
     let name = fift.pop_string()?;
     let started = Instant::now();
     let contract = session.loader.load(&name)?;
@@ -35,7 +42,15 @@ fn load_code(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     if let Some(probe) = &session.machine.probe {
         probe.borrow_mut().loaded(&contract);
     }
+    let data = contract.data();
     session.state.names.add_contract(contract);
+    Ok(data)
+}
+
+fn load_state(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let no_data = || Error::new("this file holds only code").help("load it with `load-code`, and build the data here");
+    let data = load(fift, session)?.ok_or_else(no_data)?;
+    fift.push(data);
     Ok(())
 }
 

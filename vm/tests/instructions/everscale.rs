@@ -178,7 +178,9 @@ fn some_operands_that_ton_takes_are_out_of_range() {
         assert_eq!(result(everscale(mnemonic, stack.clone())), Err(exit_code), "{mnemonic}");
         assert_eq!(outcome(ton(mnemonic, stack)).exit_code, 0, "{mnemonic}");
     }
-    for (mnemonic, stack) in [("DICTUGET", look_up(255)), ("DICTIGETJMPZ", look_up(-128)), ("RAWRESERVE", ints([1, 15]))] {
+    for (mnemonic, stack) in
+        [("DICTUGET", look_up(255)), ("DICTIGETJMPZ", look_up(-128)), ("RAWRESERVE", ints([1, 15]))]
+    {
         assert_eq!(outcome(everscale(mnemonic, stack.clone())), outcome(ton(mnemonic, stack)), "{mnemonic}");
     }
 }

@@ -91,6 +91,10 @@ impl Context {
         // The account only gives c7, so that code and data which no account could hold still run.
         let account = Account::active(address, Cell::default(), Cell::default(), coins, &config, &block)?;
         let mut run = account.in_context(Run::new(code), &config, &block);
+        if self.dialect == Dialect::Everscale {
+            let code = run.code.cell().clone();
+            fift_chain::internal::set_everscale_parameters(&mut run, &code, &block);
+        }
         run.version = self.global_version.unwrap_or(run.version);
         (run.data, run.gas_limit, run.dialect, run.debug) = (data, self.gas_limit, self.dialect, true);
         Ok(run)
@@ -120,7 +124,7 @@ pub fn run(args: &Args) -> Result<ExitCode, Error> {
     let saved = contract.account.as_ref();
     let data = match &args.data {
         Some(source) => arguments::saved(source, Saved::data)?,
-        None => saved.and_then(SavedAccount::data).unwrap_or_default(),
+        None => contract.data().unwrap_or_default(),
     };
     let mut run = args.context.prepare(contract.code.clone(), data, saved)?;
     run.stack = args.initial_stack(&contract.names)?;

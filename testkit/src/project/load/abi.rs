@@ -6,7 +6,7 @@ use std::path::Path;
 use fift_vm::method_id;
 use serde_json::Value as Json;
 
-use super::{Contract, Error, artifact, beside, read_text};
+use super::{Contract, Error, artifact, beside, read_text, tvc};
 
 const ABI_SUFFIXES: &[&str] = &[".abi", ".abi.json"];
 /// Below this, Tact's list repeats the VM's and the action phase's codes, which the contract does not own.
@@ -38,7 +38,7 @@ pub(super) fn is_abi(json: &Json) -> bool {
     json.get("receivers").is_some() || json.get("abi_schema_version").is_some()
 }
 
-/// Adds the names in an ABI of either kind. The two have no field in common, so each reader skips the other's.
+/// Adds the names in an ABI of any kind. They have no field in common, so each reader skips the others'.
 pub(super) fn add(abi: &Json, contract: &mut Contract) {
     if let Some(name) = abi["contract_name"].as_str().or(abi["name"].as_str()).filter(|name| !name.is_empty()) {
         contract.name = name.to_owned();
@@ -48,6 +48,7 @@ pub(super) fn add(abi: &Json, contract: &mut Contract) {
     }
     add_tact(abi, &mut contract.names);
     add_tolk(abi, &mut contract.names);
+    tvc::add_functions(abi, &mut contract.names);
 }
 
 fn add_tact(abi: &Json, names: &mut Names) {

@@ -9,6 +9,7 @@ use serde_json::Value as Json;
 
 use super::assembly::LISTING_MARK;
 use super::functions::AbsentFunction;
+use super::tvc::Wrapper;
 use super::{Names, SavedAccount, TolkMarks, base_name};
 use crate::support::files;
 
@@ -35,6 +36,8 @@ pub struct Contract {
     pub tact_version: Option<String>,
     /// The account, if the file held one and not only code.
     pub account: Option<SavedAccount>,
+    /// The StateInit or the `.tvc` that the code came in.
+    pub(super) wrapper: Option<Wrapper>,
     pub(crate) tolk_marks: Option<Rc<TolkMarks>>,
     pub(super) absent_functions: Vec<AbsentFunction>,
     /// Whether the source map has the lines that the user wrote, and not those of a compiler's assembly.
@@ -67,11 +70,20 @@ impl Contract {
             tact_init: Json::Null,
             tact_version: None,
             account: None,
+            wrapper: None,
             tolk_marks: None,
             absent_functions: Vec::new(),
             has_source_lines: false,
             why_no_lines: None,
             source: None,
+        }
+    }
+
+    /// The data that its file held beside the code, if it held any.
+    pub fn data(&self) -> Option<Cell> {
+        match &self.wrapper {
+            Some(wrapper) => Some(wrapper.data.clone()),
+            None => self.account.as_ref()?.data(),
         }
     }
 

@@ -11,6 +11,7 @@ mod error;
 mod functions;
 mod marks;
 mod saved_state;
+mod tvc;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -117,7 +118,8 @@ pub fn roots_or_code(path: &Path, options: &Options) -> Result<Vec<Cell>, Error>
     {
         return Ok(roots);
     }
-    Ok(vec![code(path, options)?.code])
+    let contract = code(path, options)?;
+    Ok(vec![contract.wrapper.map_or(contract.code, |wrapper| wrapper.root)])
 }
 
 fn within_memory<T>(loaded: T, path: &Path, options: &Options) -> Result<T, Error> {
@@ -188,6 +190,7 @@ fn built(path: &Path, origin: &Origin, options: &Options) -> Result<Contract, Er
             }
         }
     };
+    tvc::unwrap(&mut contract).map_err(|cause| Error::new(path, cause))?;
     if contract.source_map.is_empty() {
         assembly::add_listing_beside(path, origin, options, &mut contract);
     }

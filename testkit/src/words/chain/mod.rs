@@ -3,6 +3,7 @@
 mod accounts;
 mod building;
 mod draft;
+mod everscale;
 mod matching;
 mod messages;
 mod phases;
@@ -34,6 +35,7 @@ pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
         phases::WORDS,
         prices::WORDS,
         building::WORDS,
+        everscale::WORDS,
     ] {
         define_all(fift, session, words);
     }

@@ -161,3 +161,18 @@ fn copyleft(vm: &mut Machine, op: &Op) -> Step {
     let account = author.load_hash().ok().filter(|_| author.bit_len() == 0).ok_or(TypeCheck)?;
     actions::append(vm, action_tag::COPYLEFT, |action| action.store_uint(licence as u64, 8)?.store_bytes(&account))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::exec::FAMILIES;
+    use crate::isa::{Instruction, instructions};
+
+    #[test]
+    fn a_variant_has_the_name_and_the_bits_of_one_of_tons_rows() {
+        let shape = |row: &Instruction| (row.mnemonic, row.prefix, row.prefix_bits, row.fixed_bits);
+        let public: Vec<_> = instructions().map(shape).collect();
+        for row in FAMILIES.iter().copied().flatten().filter(|row| !row.is_reserved()) {
+            assert!(public.contains(&shape(row)), "{}", row.mnemonic);
+        }
+    }
+}
