@@ -1,0 +1,2 @@
+export { FiftExecutor, type Options } from './executor';
+export { install } from './install';
