@@ -32,6 +32,8 @@ mod transcript;
 
 mod project;
 
+mod guidance;
+
 mod support;
 
 use std::path::Path;

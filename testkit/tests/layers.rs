@@ -4,7 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up.
-const LAYERS: [&str; 9] = ["support", "project", "transcript", "snapshot", "words", "runner", "tools", "report", "cli"];
+const LAYERS: [&str; 10] =
+    ["support", "guidance", "project", "transcript", "snapshot", "words", "runner", "tools", "report", "cli"];
 
 fn sources_below(folder: &Path) -> Vec<PathBuf> {
     let mut sources = Vec::new();

@@ -23,6 +23,7 @@ use crate::{Cascade, Chain, Delivery, Pattern, Result, Sender};
 expose!(ChainInternals for Chain {
     fn deliver_on(self: &mut Self, machine: &mut dyn Machine, choice: usize) -> Result<Rc<Delivery>>;
     fn tick_or_tock_on(self: &mut Self, machine: &mut dyn Machine, account: Address, sender: Sender) -> Result<Rc<Delivery>>;
+    fn drop_flight(self: &mut Self);
     fn get_method_run(self: &Self, account: Address) -> Result<Run>;
     fn bare_run(self: &Self, code: Code) -> Run;
     fn replay_on(self: &mut Self, machine: &mut dyn Machine, before: Account, input: Input<'_>, lt: u64) -> Result<Rc<Delivery>>;

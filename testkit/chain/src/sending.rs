@@ -68,6 +68,11 @@ impl Chain {
         Rc::make_mut(&mut self.flight).add(self.latest_lt, envelope);
     }
 
+    /// Forgets the messages in flight, so that the next one starts a cascade of its own.
+    pub(crate) fn drop_flight(&mut self) {
+        self.flight = Rc::default();
+    }
+
     /// How many messages are in flight.
     pub fn in_flight(&self) -> usize {
         self.flight.len()

@@ -5,6 +5,7 @@ mod fork;
 mod gaps;
 mod gas;
 mod git;
+mod hunt;
 mod init;
 mod keys;
 mod measure;
@@ -63,6 +64,8 @@ enum Command {
     Gas(gas::GasArgs),
     /// Change one instruction at a time, and list the changes that no test notices
     Mutate(tools::MutateArgs),
+    /// Play a stranger against the contracts, and write a failing test for each bug found
+    Hunt(hunt::HuntArgs),
     /// Step through the runs of one test, forwards and backwards
     Debug(tools::DebugArgs),
 }
@@ -122,6 +125,7 @@ fn dispatch(root: &Path, cli: Cli) -> Result<Status> {
         Some(Command::Reject(args)) => review::reject(root, &args),
         Some(Command::Gas(args)) => gas::run(root, &args),
         Some(Command::Mutate(args)) => tools::mutate(root, &args),
+        Some(Command::Hunt(args)) => hunt::run(root, &args),
         Some(Command::Debug(args)) => tools::debug(root, &args),
     }
 }

@@ -34,7 +34,7 @@ pub(super) struct SearchArgs {
     max_orders: Option<NonZeroUsize>,
 }
 
-fn parse_seed(text: &str) -> Result<u64, &'static str> {
+pub(super) fn parse_seed(text: &str) -> Result<u64, &'static str> {
     match text {
         "random" => Ok(fastrand::u32(..).into()),
         number => number.parse().map_err(|_| "expected a whole number of 0 or more, or `random`"),
@@ -171,7 +171,7 @@ fn the_one(tests: &[TestCase], targets: &[String]) -> Result<TestCase> {
 }
 
 /// Only loads the files.
-struct Listing(Search);
+pub(super) struct Listing(pub Search);
 
 impl Job for Listing {
     type Output = ();

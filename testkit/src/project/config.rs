@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -44,6 +44,7 @@ pub(crate) struct Settings {
     pub gas_tolerance: Percent,
     pub limits: Limits,
     pub fuzz: Fuzz,
+    pub hunt: Hunt,
     /// What `load-code` finds by name.
     pub contracts: BTreeMap<String, ContractSettings>,
     /// Settings are read once in a run, so this is shared by the files that they govern.
@@ -97,11 +98,36 @@ pub(crate) struct Fuzz {
     /// Actions in a sequence.
     pub steps: NonZeroUsize,
     pub seed: u64,
+    /// Whether what contracts compare suggests further cases.
+    pub guided: bool,
 }
 
 impl Default for Fuzz {
     fn default() -> Self {
-        const { Self { runs: NonZeroUsize::new(256).unwrap(), steps: NonZeroUsize::new(16).unwrap(), seed: 0 } }
+        const { Self { runs: NonZeroUsize::new(256).unwrap(), steps: NonZeroUsize::new(16).unwrap(), seed: 0, guided: true } }
+    }
+}
+
+/// How `hunt` searches, and what it may find.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Hunt {
+    pub transactions: NonZeroU64,
+    /// The names of findings that are meant. One that ends in `*` stands for all that begin so.
+    accept: Vec<String>,
+}
+
+impl Default for Hunt {
+    fn default() -> Self {
+        Self { transactions: const { NonZeroU64::new(600_000).unwrap() }, accept: Vec::new() }
+    }
+}
+
+impl Hunt {
+    pub(crate) fn accepts(&self, finding: &str) -> bool {
+        self.accept
+            .iter()
+            .any(|name| name.strip_suffix('*').map_or(name == finding, |start| finding.starts_with(start)))
     }
 }
 

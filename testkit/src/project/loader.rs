@@ -54,6 +54,11 @@ impl Loader {
         }
     }
 
+    /// From now on, finds files as `test_file` would.
+    pub(crate) fn move_to(&mut self, test_file: &Path) {
+        test_file.clone_into(&mut self.test_file);
+    }
+
     fn find(&mut self, name: &str) -> PathBuf {
         let path = locate(name, files::folder_of(&self.test_file), &self.options);
         self.inputs.insert(load::split_contract_name(&path).0);

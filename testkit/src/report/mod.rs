@@ -5,6 +5,7 @@ mod coverage;
 mod flamegraph;
 pub(crate) mod gas;
 mod html;
+pub(crate) mod hunt;
 pub(crate) mod junit;
 mod lcov;
 pub(crate) mod libtest;

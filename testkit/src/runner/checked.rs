@@ -78,12 +78,16 @@ impl Job for CheckSnapshots<'_> {
             snapshot::discard_pending(&test.snapshot_path());
         }
         let checked = match &run.failure {
-            Some(failure) => Err(failure.clone()),
-            None => self.check(test, &mut Passed { file, test, run: &run, text: None }, policy).map_err(style::error),
+            Some(failure) => Some(Err(failure.clone())),
+            None if !file.has_snapshots() => None,
+            None => {
+                Some(self.check(test, &mut Passed { file, test, run: &run, text: None }, policy).map_err(style::error))
+            }
         };
         let (problem, verdict, is_outdated) = match checked {
-            Ok(Checked { verdict, is_outdated }) => (self.problem(test, &verdict), Some(verdict), is_outdated),
-            Err(problem) => (Some(problem), None, false),
+            Some(Ok(Checked { verdict, is_outdated })) => (self.problem(test, &verdict), Some(verdict), is_outdated),
+            Some(Err(problem)) => (Some(problem), None, false),
+            None => (None, None, false),
         };
         let output = file.output_before(test).to_owned() + &run.output;
         let output = if self.keep_output { output } else { last_lines(&output) };

@@ -240,6 +240,21 @@ impl OpenFile {
         self.ready.as_ref().map(|ready| &ready.session)
     }
 
+    /// As the last test left it. None if it could not be set up.
+    pub(crate) fn interpreter(&mut self) -> Option<&mut Interpreter> {
+        self.ready.as_mut().map(|ready| &mut ready.fift)
+    }
+
+    /// Its tests, or its top level if that declares none or fails.
+    pub(crate) fn tests(&self) -> Vec<TestCase> {
+        self.listing().tests
+    }
+
+    /// What goes back into another file's tests only repeats what their snapshots hold.
+    pub(super) fn has_snapshots(&self) -> bool {
+        self.session().is_none_or(|session| !session.borrow().searches.includes)
+    }
+
     /// The top level failed, so the tests that it did declare may lack some of their state.
     pub(crate) fn is_broken(&self) -> bool {
         self.top_level.failure.is_some()

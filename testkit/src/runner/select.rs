@@ -101,8 +101,8 @@ pub(super) fn split_name(name: &str) -> Option<(&str, &str)> {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Shard {
     /// From 1.
-    index: usize,
-    count: usize,
+    pub index: usize,
+    pub count: usize,
 }
 
 impl FromStr for Shard {

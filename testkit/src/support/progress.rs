@@ -51,8 +51,12 @@ impl Progress {
     }
 
     pub(crate) fn show(&mut self, done: usize, total: usize, noun: &str) {
+        self.show_text(&format!("{done}/{total} {noun}"));
+    }
+
+    pub(crate) fn show_text(&mut self, text: &str) {
         if io::stdout().is_terminal() && console::Term::stderr().features().colors_supported() {
-            let mut text = format!("[{done}/{total} {noun}, {} s]", self.started.elapsed().as_secs());
+            let mut text = format!("[{text}, {} s]", self.started.elapsed().as_secs());
             let names = compiling().join(", ");
             if !names.is_empty() {
                 text += " compiling ";

@@ -7,6 +7,7 @@ mod expect;
 mod first_release;
 mod orders;
 mod property;
+mod revisit;
 mod run;
 pub(crate) mod session;
 mod stopping;
@@ -19,6 +20,9 @@ use fift_lang::{Interpreter, Result};
 use fift_vm::Value;
 
 pub(crate) use stopping::{call_whole, run_whole_file};
+
+pub(crate) use property::{literal, string_literal};
+pub(crate) use revisit::with_invariant;
 
 use crate::words::session::{Session, Shared};
 
@@ -36,6 +40,7 @@ fn define_topics(fift: &mut Interpreter, session: &Shared) {
     chain::define(fift, session);
     property::define(fift, session);
     orders::define(fift, session);
+    revisit::define(fift, session);
 }
 
 /// What an object of the test words is called, and how to use it, if it means nothing until a word takes it.

@@ -9,6 +9,7 @@ mod coverage;
 mod debugging;
 mod failures;
 mod gas;
+mod hunt;
 mod interpreter;
 mod isolation;
 mod mutation;

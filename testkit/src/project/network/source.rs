@@ -45,7 +45,6 @@ impl ForkSource {
     }
 
     /// With `false`, only what is stored is served until this is called again.
-    #[expect(dead_code, reason = "no search runs on a fork yet")]
     pub(crate) fn allow_fetching(&self, is_allowed: bool) {
         self.on_miss.replace(if is_allowed { self.fork.on_miss } else { OnMiss::FailInSearch });
     }

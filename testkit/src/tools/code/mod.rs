@@ -1,7 +1,6 @@
 //! What is known of the code that tests run: its instructions, procedures and source lines.
 
 mod catalog;
-mod condition;
 mod outline;
 
 pub(crate) use catalog::{Catalog, Program, Site};

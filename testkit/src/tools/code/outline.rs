@@ -11,7 +11,7 @@ use fift_lang::internal::disasm::{self, Listed};
 use fift_vm::internal::isa::Argument;
 use fift_vm::{Cell, Hash};
 
-use super::condition::Condition;
+use crate::guidance::Condition;
 use crate::support::files;
 use crate::support::one_line;
 

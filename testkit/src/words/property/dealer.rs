@@ -17,6 +17,14 @@ pub(super) struct Draw {
     pub simplest: Int,
     /// It chose among alternatives or gave a count, so it decides what the next numbers mean.
     pub is_choice: bool,
+    /// The least and the greatest that it could have been.
+    range: (Int, Int),
+}
+
+impl Draw {
+    pub fn allows(&self, value: &Int) -> bool {
+        &self.range.0 <= value && value <= &self.range.1
+    }
 }
 
 pub(super) type Case = Vec<Vec<Draw>>;
@@ -73,7 +81,7 @@ impl<'a> Dealer<'a> {
                 .filter(|value| low <= value && value <= high)
                 .unwrap_or_else(|| uniform(random, low, high)),
         };
-        self.note(Draw { value: value.clone(), simplest, is_choice: false });
+        self.note(Draw { value: value.clone(), simplest, is_choice: false, range: (low.clone(), high.clone()) });
         value
     }
 
@@ -83,7 +91,8 @@ impl<'a> Dealer<'a> {
             Supply::Fresh(random, _) => random.u64(..count as u64),
             Supply::Given(_) => self.next_given().and_then(Int::to_u64).unwrap_or(0).min(count as u64 - 1),
         };
-        self.note(Draw { value: choice.into(), simplest: 0.into(), is_choice: true });
+        let range = (0.into(), (count - 1).into());
+        self.note(Draw { value: choice.into(), simplest: 0.into(), is_choice: true, range });
         choice as usize
     }
 

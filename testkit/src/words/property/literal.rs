@@ -9,8 +9,13 @@ const MAX_CELLS: usize = 64;
 const MAX_TUPLE_ITEMS: usize = 256;
 
 /// Fift that pushes `item`. An address or a cell that is some constant's value is given by that name.
-pub(super) fn literal(item: &Value, fift: &Interpreter) -> String {
+pub(crate) fn literal(item: &Value, fift: &Interpreter) -> String {
     Writer { fift, items_left: MAX_TUPLE_ITEMS }.value(item)
+}
+
+/// Fift that pushes a string.
+pub(crate) fn string_literal(string: &str) -> String {
+    text(&value::string(string)).unwrap_or_default()
 }
 
 struct Writer<'a> {

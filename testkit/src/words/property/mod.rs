@@ -2,6 +2,7 @@
 
 mod dealer;
 mod generator;
+mod guide;
 mod literal;
 mod saved;
 mod search;
@@ -16,6 +17,7 @@ use fift_vm::{Cell, Int, Value};
 
 use crate::words::session::Shared;
 use generator::{Generator, Kind};
+pub(crate) use literal::{literal, string_literal};
 use subject::{Action, Subject};
 
 /// The most generators that one value may pass through.

@@ -5,7 +5,7 @@ use fift_chain::{Chain, Sender};
 use fift_lang::{Error, ErrorKind, Position, Result};
 use fift_vm::{Address, transaction};
 
-use super::{Session, Unclaimed};
+use super::{Scene, Session, Unclaimed, name_deployed};
 use crate::support::count;
 use crate::transcript::{Call, status_name, ton};
 
@@ -56,8 +56,14 @@ impl Session {
     }
 
     fn deliver_unrecorded(&mut self, choice: usize) -> Result<()> {
+        let keeps_scene = self.searches.journal.is_some() && !self.state.record.paused;
+        let scene = keeps_scene.then(|| Scene::of(&self.state));
         let delivered = self.state.chain.deliver_on(&mut self.machine, choice);
-        delivered.map(drop).map_err(|error| self.explain_chain_error(error))
+        let delivery = delivered.map_err(|error| self.explain_chain_error(error))?;
+        if let Some(journal) = &mut self.searches.journal {
+            journal.add(scene, delivery);
+        }
+        Ok(())
     }
 
     /// An error of the chain, in the test's own names and words.
@@ -104,11 +110,7 @@ impl Session {
     pub(super) fn record_deliveries(&mut self, position: Position, first: usize, advanced: Result<()>) -> Result<()> {
         let cascade = self.state.chain.cascade();
         let deliveries = &cascade.deliveries()[first..];
-        for delivery in deliveries {
-            if let Some(code) = delivery.deployed_code() {
-                self.name_after_code(delivery.receiver(), &code);
-            }
-        }
+        name_deployed(&mut self.state.names, &self.state.chain, first);
         for (delivery, depth) in cascade.tree(first) {
             self.record(Call { time: Some(self.state.chain.now()), ..Call::of_delivery(delivery, depth) })?;
         }

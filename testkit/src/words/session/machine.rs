@@ -12,6 +12,7 @@ use fift_lang::{Error, ErrorKind, Result};
 use fift_vm::internal::EngineInternals;
 use fift_vm::{Engine, Observer, Outcome, Run};
 
+use crate::guidance::Tracer;
 use crate::project::config::Settings;
 use crate::project::load::Contract;
 use crate::project::network::ForkSource;
@@ -42,6 +43,8 @@ pub(crate) struct Machine {
     pub probe: Option<Rc<RefCell<dyn Probe>>>,
     /// With one, no run is watched or kept for replay.
     pub substitute: Option<Substitute>,
+    /// With one, runs are traced for the search of a property.
+    pub tracer: Option<Tracer>,
     /// Keep a replay of every run, and not only of those that fail.
     pub replays_all: bool,
     pub output: Output,
@@ -65,6 +68,7 @@ impl Machine {
             settings,
             probe: None,
             substitute: None,
+            tracer: None,
             replays_all: false,
             output,
             fork,
@@ -154,9 +158,16 @@ impl Machine {
 
         let kept = self.substitute.is_none().then(|| run.clone());
         let outcome = match (&mut self.substitute, &self.probe) {
-            (None, None) => self.engine.borrow_mut().run(run),
+            (None, None) => match &mut self.tracer {
+                Some(tracer) => tracer.run(&mut self.engine.borrow_mut(), run),
+                None => self.engine.borrow_mut().run(run),
+            },
             (Some(substitute), _) => substitute(&mut self.engine.borrow_mut(), run),
             (None, Some(probe)) => {
+                // Watching must not change which cases a property gets.
+                if let Some(tracer) = &mut self.tracer {
+                    tracer.run(&mut self.engine.borrow_mut(), run.clone());
+                }
                 let mut probe = probe.borrow_mut();
                 probe.begin(&run);
                 let outcome = self.engine.borrow_mut().run_observed(run, &mut *probe);

@@ -2,6 +2,7 @@
 
 mod delivery;
 mod explain;
+mod journal;
 mod machine;
 mod replay;
 mod search;
@@ -19,6 +20,7 @@ use fift_lang::internal::asm::SourceMap;
 use fift_lang::{Block, Error, Position, Result};
 use fift_vm::{Cell, Exception, Outcome, Run, Value};
 
+pub(crate) use journal::{Breach, Included, Journal, Moment, Scene, Searching, Stopped, name_deployed};
 pub(crate) use machine::{Machine, Probe, SharedEngine, Substitute};
 pub(crate) use search::{Search, Searches};
 

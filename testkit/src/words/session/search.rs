@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use super::{Included, Journal};
+
 /// How properties and message orders are searched. Where a field is `None`, the configuration decides.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Search {
@@ -29,6 +31,11 @@ pub(crate) struct Searches {
     pub discarding: bool,
     /// What the user should know even if the test passes.
     pub notes: BTreeSet<String>,
+    /// With one, every transaction is noted.
+    pub journal: Option<Journal>,
+    /// Whether the file has begun to include the tests of another, and those once it has.
+    pub includes: bool,
+    pub included: Option<Included>,
 }
 
 impl Searches {

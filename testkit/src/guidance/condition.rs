@@ -13,7 +13,7 @@ pub(crate) struct Condition {
 }
 
 impl Condition {
-    pub(super) fn of(decoded: &Decoded) -> Option<Self> {
+    pub fn of(decoded: &Decoded) -> Option<Self> {
         let mnemonic = decoded.instruction.mnemonic;
         let depth = match mnemonic {
             "IFRET" | "IFNOTRET" | "IFRETALT" | "IFNOTRETALT" | "RETBOOL" => 0,
@@ -30,9 +30,14 @@ impl Condition {
         Some(Self { depth, bit })
     }
 
+    /// The value that it tests.
+    pub fn tested(self, stack: &[Value]) -> Option<&Int> {
+        stack.iter().rev().nth(self.depth)?.as_int().filter(|int| !int.is_nan())
+    }
+
     /// Whether the tested value is true on `stack`; nothing if the instruction will fail instead.
     pub fn holds(self, stack: &[Value]) -> Option<bool> {
-        let int = stack.iter().rev().nth(self.depth)?.as_int().filter(|int| !int.is_nan())?;
+        let int = self.tested(stack)?;
         Some(!self.bit.map_or_else(|| int.clone(), |bit| &(int >> bit) & &Int::from(1)).is_zero())
     }
 }

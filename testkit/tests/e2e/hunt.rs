@@ -1,0 +1,242 @@
+//! `hunt` finds each kind of bug, writes a test that tells the bug from its fix, and is silent about sound contracts.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::project::{Project, Ran};
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures").join(name)
+}
+
+/// A copy of a folder of `fixtures`, without its snapshots.
+fn copy_of(folder: &str) -> Project {
+    let project = Project::new();
+    for inner in ["", "contracts"] {
+        let entries = fs::read_dir(fixture(folder).join(inner)).into_iter().flatten().map(Result::unwrap);
+        for entry in entries.filter(|entry| entry.path().is_file()) {
+            let name = Path::new(inner).join(entry.file_name());
+            project.write(name.to_str().unwrap(), fs::read(entry.path()).unwrap());
+        }
+    }
+    project
+}
+
+/// A folder of `fixtures/hunt`, with its bug.
+fn planted(name: &str) -> Project {
+    let project = copy_of(&format!("hunt/{name}"));
+    project.write("a.test.fif", project.read("test.fif"));
+    install(&project, "buggy.boc");
+    project
+}
+
+fn install(project: &Project, code: &str) {
+    fs::copy(project.path(code), project.path("contract.boc")).unwrap();
+}
+
+fn hunt(project: &Project, transactions: u32) -> Ran {
+    project.run(&["hunt", "--transactions", &transactions.to_string()])
+}
+
+/// Hunts the bug, runs its finding, fixes the contract, and does both again.
+#[track_caller]
+fn finds(name: &str, transactions: u32, finding: &str) -> (Ran, String) {
+    let project = planted(name);
+    let ran = hunt(&project, transactions).failure();
+    let file = format!("{finding}.test.fif");
+    assert_eq!(project.list("findings"), [file.as_str()], "{}", ran.stdout);
+    project.run_in_ci(&["findings"]).failure().stdout_has("0 passed; 1 failed");
+
+    install(&project, "fixed.boc");
+    project.run_in_ci(&["findings"]).success().stdout_has("1 passed");
+    hunt(&project, transactions).success().stdout_has("nothing found").stdout_has("no proof of safety");
+    (ran, project.read(&format!("findings/{file}")))
+}
+
+#[test]
+fn an_op_that_no_test_uses_pays_the_stranger() {
+    let (ran, test) = finds("vault", 400, "ton-vault-7b3e90aa");
+    ran.stdout_has("vault -> the-stranger").stdout_has("at SENDRAWMSG in recv_internal");
+    assert!(test.contains("stranger c GR$0.1  0x7b3e90aa <op stranger s,  send"), "{test}");
+}
+
+#[test]
+fn a_magic_field_replaces_the_code() {
+    let (_, test) = finds("upgradable", 400, "code-upgradable-2508d66a");
+    assert!(test.contains("5357790 24 u,"), "{test}");
+}
+
+#[test]
+fn a_signed_message_works_twice() {
+    let (_, test) = finds("signer", 100, "replay-signer");
+    assert!(test.contains("\"pays what is signed\" 1 test-message send-raw"), "{test}");
+}
+
+#[test]
+fn a_spoiled_signature_is_accepted() {
+    finds("eager", 400, "signature-eager").0.stdout_has("at ACCEPT in recv_external");
+}
+
+#[test]
+fn a_negative_amount_in_a_reference_pays_in_three_steps() {
+    finds("ledger", 8000, "ton-ledger-1d3a0001-2f90aa03-6b11c402");
+}
+
+#[test]
+fn a_stored_number_and_a_wait_open_the_way() {
+    let (_, test) = finds("locker", 8000, "ton-locker-a11ce01-50be0003-7d1a1002");
+    assert!(test.contains("-90227 32 i,") && test.contains(" advance "), "{test}");
+}
+
+#[test]
+fn destroying_is_a_finding_and_buying_is_none() {
+    finds("market", 4000, "destroy-market-b00004");
+}
+
+#[test]
+fn an_answer_is_taken_from_anyone() {
+    finds("quotes", 400, "peer-contract-c0de003").0.stdout_has("just as it does from source");
+}
+
+#[test]
+fn the_stranger_becomes_the_owner() {
+    let project = copy_of("bugs");
+    project.edit("sender.test.fif", "\"contracts/safe.fif\" start\n", "\"contracts/safe.buggy.fif\" start\n");
+    let hunt = || project.run(&["hunt", "the owner writes", "--transactions", "2000"]);
+    hunt().failure().stdout_has("gets past a check of").stdout_has("contracts/safe.fif:28 in set_owner");
+    project.run(&["findings"]).failure();
+    project.edit("contracts/safe.buggy.fif", "true constant planted", "");
+    project.run(&["findings"]).success();
+    hunt().success();
+}
+
+#[test]
+fn jettons_come_from_nowhere() {
+    let project = copy_of("jetton");
+    let check = "INMSG_SRC SDEQ not-a-wallet THROWIFNOT";
+    let hunt = || project.run(&["hunt", "jetton.test.fif", "--skip", "come only", "--transactions", "4000"]);
+    hunt().success();
+    project.edit("contracts/wallet.fif", check, "DROP /* unchecked */");
+    hunt().failure().stdout_has("finding jettons-minter-178d4519").stdout_has("finding peer-alice-wallet-178d4519");
+    project.run(&["findings"]).failure().stdout_has("0 passed");
+    project.edit("contracts/wallet.fif", "DROP /* unchecked */", check);
+    project.run(&["findings"]).success();
+}
+
+#[test]
+fn sound_fixtures_give_no_finding() {
+    for folder in ["counter", "wallet"] {
+        let project = copy_of(folder);
+        hunt(&project, 2000).success().stdout_has("reached by the stranger");
+        assert!(!project.has("findings"));
+    }
+}
+
+const TALLY: &str = r#"
+"alice" treasury constant alice
+"contracts/tally.fif" load-code <b 0 32 u, b> deploy constant tally
+{ 0 tally "total" get } : total
+variable added  0 added !
+{ dup added +!  alice tally GR$0.1 1 <op 4 roll 32 u, send } : add
+"small" { 0 9 any-between "add" action { total 1000 < expect } invariant } test
+"modelled" { 0 9 any-between "add" action { total added @ expect= } invariant } test
+"#;
+
+#[test]
+fn the_stranger_breaks_an_invariant_unless_that_keeps_a_model() {
+    let project = copy_of("bugs");
+    project.write("a.test.fif", TALLY).write("fift-test.toml", "[fuzz]\nruns = 2\n[hunt]\ntransactions = 2000");
+    let ran = project.run(&["hunt", "a.test.fif"]).failure().stdout_has("1 finding");
+    ran.stdout_has("invariant 1 of \"small\"").stdout_has("a.test.fif::modelled keeps count in variables");
+    project.run(&["findings"]).failure();
+    project.edit("contracts/tally.fif", "32 PUSHPOW2", "1000 PUSHINT").run(&["findings"]).success();
+}
+
+#[test]
+fn a_property_that_fails_becomes_a_finding() {
+    let project = copy_of("bugs");
+    let args = ["hunt", "planted: the total", "--ignored", "--transactions", "10"];
+    project.run(&args).failure().stdout_has("294967296 add");
+    project.run(&["findings"]).failure();
+    project.edit("contracts/tally.buggy.fif", "true constant planted", "").run(&["findings"]).success();
+}
+
+#[test]
+fn an_accepted_finding_fails_nothing() {
+    let project = planted("vault");
+    for name in ["ton-vault-7b3e90aa", "ton-*"] {
+        project.write("fift-test.toml", format!("[hunt]\naccept = [\"{name}\"]"));
+        hunt(&project, 400).success().stdout_has("accepted ton-vault-7b3e90aa");
+    }
+    assert!(!project.has("findings"));
+    project.write("fift-test.toml", "[hunt]\naccept = [\"ton-vault\"]");
+    hunt(&project, 400).failure();
+}
+
+#[test]
+fn a_finding_that_is_there_is_never_overwritten() {
+    let project = planted("vault");
+    let file = "findings/ton-vault-7b3e90aa.test.fif";
+    hunt(&project, 400).failure();
+    project.edit(file, "// Found by", "// Mine. Found by");
+    hunt(&project, 400).failure().stdout_has(&format!("already in {file}"));
+    project.edit(file, "0x7b3e90aa <op", "1 <op");
+    hunt(&project, 400).failure().stdout_has("wrote findings/ton-vault-7b3e90aa.2.test.fif");
+    assert!(project.read(file).starts_with("// Mine."));
+}
+
+#[test]
+fn threads_and_shards_change_nothing() {
+    let project = planted("market");
+    install(&project, "fixed.boc");
+    let transactions = |args: &[&str]| {
+        let ran = project.run(&[&["hunt", "--transactions", "2000"], args].concat()).success();
+        let (_, rest) = ran.stdout.split_once("nothing found in ").unwrap();
+        rest.split(' ').next().unwrap().parse::<u64>().unwrap()
+    };
+    let whole = transactions(&["-j1"]);
+    assert_eq!(transactions(&["-j3"]), whole);
+    assert_eq!(transactions(&["--shard", "1/2"]) + transactions(&["--shard", "2/2"]), whole);
+}
+
+#[test]
+fn a_finding_whose_test_has_changed_fails_and_says_why() {
+    let project = planted("signer");
+    hunt(&project, 100).failure();
+    install(&project, "fixed.boc");
+    project.edit("a.test.fif", "c 0 order send-external  tx bob to= GR$5 value= expect-tx", "");
+    project.run(&["findings"]).failure().stdout_has("that test sends 0 messages, so there is no number 1");
+    project.edit("a.test.fif", "pays what is signed", "pays");
+    project.run(&["findings"]).failure().stdout_has("no test called \"pays what is signed\"");
+}
+
+#[test]
+fn there_must_be_something_to_hunt() {
+    Project::new().run(&["hunt"]).misuse().stderr_has("no tests match");
+    Project::with_tests("\"a\" { } test").run(&["hunt"]).misuse().stderr_has("no contract on the chain");
+    Project::with_tests("oops").run(&["hunt"]).misuse().stderr_has("the top level of a.test.fif failed");
+    Project::new().run(&["hunt", "--time", "soon"]).misuse().stderr_has("seconds above 0");
+}
+
+#[test]
+fn guidance_leads_a_property_to_a_magic_number() {
+    let project = planted("upgradable");
+    let property = r#""only the owner" { 24 any-uint {
+        bob c GR$0.1 0x2508d66a <op 4 roll 24 u, <b b> ref, send  401 expect-exit } for-all } test"#;
+    project.write("a.test.fif", project.read("test.fif") + property);
+    project.write("fift-test.toml", "[fuzz]\nguided = false").run(&["only the owner"]).success();
+    project.write("fift-test.toml", "");
+    project.run(&["only the owner"]).failure().stdout_has("arguments:\n 5357790\n").stdout_has("a guided case failed");
+}
+
+#[test]
+fn guidance_leads_an_invariant_through_two_magic_numbers() {
+    let project = Project::with_tests(
+        r#""alice" treasury constant alice
+        <{ DROP 32 PLDU c4 PUSH CTOS 8 PLDU TUCK 1000003 INT MUL 777777 INT ADD EQUAL IFNOTRET INC NEWC 8 STU ENDC c4 POP }>c
+        <b 0 8 u, b> deploy constant lock
+        { alice lock GR$0.1 <b 4 roll 32 u, send } : turn
+        "stays shut" { 32 any-uint "turn" action { lock storage <s 8 u@ 2 < expect } invariant } test"#,
+    );
+    project.run(&[]).failure().stdout_has("actions:\n 777777 turn\n 1777780 turn\n");
+}
