@@ -61,6 +61,7 @@ impl SuiteArgs {
             skipped,
             shard: self.shard,
             shuffle: self.shuffle_seed.or_else(|| self.shuffle.then(|| fastrand::u32(..).into())),
+            spares_compiling: !in_ci(),
             ..Selection::default()
         };
         Suite::discover(root, &self.targets, selection, &self.fork.flags()?)

@@ -41,7 +41,7 @@ pub(super) fn run(args: &InitArgs) -> Result<Status> {
         write_example(folder)?;
     }
     for name in &contracts {
-        write_first_test(folder, name)?;
+        write_first_test(folder, name, &contracts)?;
     }
     create(folder, IGNORED)?;
 
@@ -58,11 +58,16 @@ fn write_example(folder: &Path) -> Result<()> {
     EXAMPLE.into_iter().chain([EXAMPLE_SETTINGS]).try_for_each(|file| create(folder, file))
 }
 
-fn write_first_test(folder: &Path, contract: &str) -> Result<()> {
+fn write_first_test(folder: &Path, contract: &str, all: &BTreeSet<String>) -> Result<()> {
     if contract.contains(|character: char| character == '"' || character.is_control()) {
         return support::print(&style::note(format!("{contract:?} gets no test: a Fift string cannot hold its name")));
     }
-    let name = format!("tests/{}{TEST_SUFFIX}", snapshot::safe_name(contract));
+    let plain = |name: &str| name.replace(|sign: char| !sign.is_alphanumeric() && sign != '_', "-");
+    let mut stem = plain(contract);
+    if all.iter().any(|other| other != contract && plain(other).to_lowercase() == stem.to_lowercase()) {
+        stem = snapshot::safe_name(contract);
+    }
+    let name = format!("tests/{stem}{TEST_SUFFIX}");
     create(folder, (&name, &CONTRACT_TEST.replace("NAME", contract)))
 }
 

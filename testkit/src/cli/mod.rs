@@ -52,7 +52,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Make a small working project
+    /// Write a first test for each contract of this project, or else make a small working project
     Init(init::InitArgs),
     /// Go through the changed snapshots, accepting or rejecting each
     Review(review::PendingArgs),

@@ -148,7 +148,9 @@ pub(super) struct DebugArgs {
 }
 
 pub(super) fn debug(root: &Path, args: &DebugArgs) -> Result<Status> {
-    let (suite, search) = (args.suite.discover(root)?, args.search.search());
+    let search = args.search.search();
+    let mut suite = args.suite.discover(root)?;
+    suite.selection.spares_compiling = true;
     let test =
         suite.list(args.suite.threads(), &Listing(search), |results| the_one(results.tests(), &args.suite.targets))?;
     let ended =

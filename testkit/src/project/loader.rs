@@ -37,7 +37,6 @@ pub(crate) struct Loader {
 pub(crate) enum Compiling {
     Allowed,
     /// It is not worth compiling, since none of the file's tests will run.
-    #[expect(dead_code, reason = "the runner does not ask yet")]
     Forbidden,
     /// It was forbidden, and a load has failed for that.
     Refused,
@@ -71,6 +70,11 @@ impl Loader {
     }
 
     pub(crate) fn load(&mut self, name: &str) -> Result<Rc<load::Contract>, String> {
+        self.load_within(name, self.options.limits.memory).map_err(|error| error.to_string())
+    }
+
+    /// Loads code while the thread holds at most `memory` bytes, which may be a share of the limit.
+    pub(crate) fn load_within(&mut self, name: &str, memory: usize) -> Result<Rc<load::Contract>, load::Error> {
         let path = self.find(name);
         let mut head = Vec::new();
         if path.is_file() {
@@ -82,7 +86,7 @@ impl Loader {
         let contract = match known {
             Some(contract) => contract,
             None => {
-                let contract = Rc::new(self.load_anew(name).map_err(|error| error.to_string())?);
+                let contract = Rc::new(self.load_anew(name, memory)?);
                 self.loaded.0.borrow_mut().insert(key, Rc::clone(&contract));
                 contract
             }
@@ -91,9 +95,11 @@ impl Loader {
         Ok(contract)
     }
 
-    fn load_anew(&mut self, name: &str) -> Result<load::Contract, load::Error> {
+    fn load_anew(&mut self, name: &str, memory: usize) -> Result<load::Contract, load::Error> {
         let folder = files::folder_of(&self.test_file);
-        let from_cache = load::Options { may_compile: false, ..self.options.clone() };
+        let mut options = self.options.clone();
+        options.limits.memory = memory;
+        let from_cache = load::Options { may_compile: false, ..options.clone() };
         let uncompiled = match file_or_contract(name, folder, &from_cache) {
             Err(error) if error.is_uncompiled() => error,
             other => return other,
@@ -103,11 +109,11 @@ impl Loader {
             return Err(uncompiled);
         }
         // What the top level loads next is likely to need a compiler too.
-        let loads = Preview::of(&self.test_file, &self.options.include_paths).loads;
+        let loads = Preview::of(&self.test_file, &options.include_paths).loads;
         if loads.len() > 1 && loads.iter().any(|load| load == name) {
-            compile_side_by_side(&loads, folder, &self.options);
+            compile_side_by_side(&loads, folder, &options);
         }
-        file_or_contract(name, folder, &self.options)
+        file_or_contract(name, folder, &options)
     }
 }
 

@@ -9,7 +9,7 @@ mod network_config;
 mod preview;
 
 use builds::Builds;
-pub(crate) use loader::{Loaded, Loader};
+pub(crate) use loader::{Compiling, Loaded, Loader};
 pub(crate) use network_config::new_chain;
 pub(crate) use preview::Preview;
 

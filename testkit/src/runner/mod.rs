@@ -9,6 +9,7 @@ mod listing;
 mod pool;
 mod select;
 mod unfinished;
+mod unwanted;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -15,7 +15,8 @@ use std::thread;
 use std::time::Instant;
 
 use super::listing::{self, Listing};
-use super::{OpenFile, Suite, TestCase, TestFile, Worker};
+use super::{OpenFile, Suite, TestCase, TestFile, Worker, unwanted};
+use crate::project::Compiling;
 use crate::support::error::{Error, Result};
 use crate::support::progress::{self, Progress};
 use crate::words::session::Session;
@@ -89,7 +90,7 @@ impl Suite {
         report: impl FnOnce(&Arc<Results<J::Output>>) -> Result<R>,
     ) -> Result<R> {
         let started = Instant::now();
-        let pool = Pool { files: &self.files, job, threads, next_file: AtomicUsize::new(0), results: OnceLock::new() };
+        let pool = Pool { suite: self, job, threads, next_file: AtomicUsize::new(0), results: OnceLock::new() };
         let (sender, receiver) = mpsc::channel();
         thread::scope(|scope| {
             let pool = &pool;
@@ -145,7 +146,7 @@ fn collect_listings(receiver: &mpsc::Receiver<(usize, Listing)>, count: usize, s
 }
 
 struct Pool<'a, J: Job> {
-    files: &'a [Arc<TestFile>],
+    suite: &'a Suite,
     job: &'a J,
     threads: usize,
     next_file: AtomicUsize,
@@ -158,8 +159,15 @@ impl<J: Job> Pool<'_, J> {
         let mut open = BTreeMap::new();
         loop {
             let index = self.next_file.fetch_add(1, Ordering::Relaxed);
-            let Some(file) = self.files.get(index) else { break };
-            let listing = match guarded(&mut worker, |worker| self.open(worker, file)) {
+            let Some(file) = self.suite.files.get(index) else { break };
+            let from_text = unwanted::listing_from_text(file, &self.suite.selection);
+            let compiling = if from_text.is_some() { Compiling::Forbidden } else { Compiling::Allowed };
+            let prepare = |session: &mut Session| {
+                self.job.prepare(session);
+                session.loader.compiling = compiling;
+            };
+            let listing = match guarded(&mut worker, |worker| worker.open(file, prepare)) {
+                Ok(loaded) if unwanted::stopped_at_compiler(&loaded) => from_text.unwrap_or_else(|| loaded.listing()),
                 Ok(loaded) if loaded.is_cramped() => {
                     drop(loaded);
                     let listing = with_all_memory(large, move |worker| self.open(worker, file).listing());

@@ -20,6 +20,8 @@ pub(crate) struct Selection {
     pub shard: Option<Shard>,
     /// The seed of a random order.
     pub shuffle: Option<u64>,
+    /// Compile nothing for a file that no test is taken from, though that may hide that it cannot load.
+    pub spares_compiling: bool,
 }
 
 /// What becomes of the tests declared with `skip-test`.

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use fift_chain::internal::ChainInternals;
-use fift_lang::{Error, Interpreter, Result, value};
+use fift_lang::{Error, Interpreter, Result, internal, value};
 use fift_vm::{Cell, Code, View};
 
 use super::TestWord;
@@ -35,7 +35,13 @@ pub(super) const WORDS: &[TestWord] = &[
 fn load(fift: &mut Interpreter, session: &mut Session) -> Result<Option<Cell>> {
     let name = fift.pop_string()?;
     let started = Instant::now();
-    let contract = session.loader.load(&name)?;
+    let contract = session.loader.load_within(&name, fift.limits().memory).map_err(|error| {
+        if error.is_out_of_memory() {
+            // The runner knows this error, and tries again where the test had only a share of the limit.
+            return internal::out_of_memory(fift.limits()).note(error.to_string());
+        }
+        Error::new(error.to_string())
+    })?;
     // A compiler's time is not the test's.
     fift.set_deadline(session.machine.extend_deadline(started.elapsed()));
     fift.push(contract.code.clone());

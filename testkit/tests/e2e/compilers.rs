@@ -91,7 +91,7 @@ fn a_compiler_that_prints_without_end_is_stopped() {
 fn loading_obeys_the_limits_on_memory_and_cells() {
     let project = Project::with_tests(r#""t" { "hog.fif" load-code } test"#);
     project.write("hog.fif", "null { 1 swap cons 0 } until").write("fift-test.toml", "[limits]\nmemory = 20000000");
-    project.run(&[]).failure().stdout_has("more than 20000000 bytes of memory");
+    project.run(&[]).failure().stdout_has("hog.fif: loading it takes more than 20000000 bytes of memory");
 
     let chain = "<b 1 8 u, <b 2 8 u, <b b> ref, b> ref, b> boc>B \"three.boc\" B>file";
     project.write("fift-test.toml", "[limits]\ncells = 2");
@@ -153,6 +153,33 @@ fn the_contracts_of_one_file_compile_side_by_side() {
     let project = Project::with_func(&meet, r#""a.fc" load-code constant a  "b.fc" load-code run 2 expect="#);
     project.write("a.fc", "1").write("b.fc", "2").run(&["-j1"]).success();
     assert_eq!(project.compiler_calls(), ["a.fc", "b.fc"]);
+}
+
+#[test]
+fn a_filtered_run_and_the_debugger_compile_only_what_their_file_needs() {
+    let project = Project::with_func(FUNC, r#""a.fc" load-code constant a  "first" { a run 1 expect= } test"#);
+    project.write("b.test.fif", r#""b.fc" load-code constant b  "second" { b run 2 expect= } test"#);
+    project.write("a.fc", "1").write("b.fc", "2");
+    project.run(&["second"]).success().stdout_has("1 passed").stdout_has("1 filtered out");
+    project.run(&["debug", "second"]).success();
+    assert_eq!(project.compiler_calls(), ["b.fc", "b.fc"]);
+
+    // In CI, a file that cannot load must fail the run.
+    project.run_in_ci(&["second"]).success();
+    assert_eq!(project.compiler_calls(), ["a.fc", "b.fc", "b.fc", "b.fc"]);
+
+    // A title that is computed may match.
+    project.edit("a.test.fif", r#""first""#, r#""sec" "ond" $+"#).run(&["second"]).success().stdout_has("2 passed");
+}
+
+#[test]
+fn init_writes_a_passing_test_for_each_declared_contract_and_overwrites_none() {
+    let project = Project::new();
+    project.write("c.fif", "<{ 9 THROW }>c").write("tests/Old.test.fif", "1 1 expect=");
+    project.write("fift-test.toml", "[contracts]\nOld = 'c.fif'\n'a/B' = 'c.fif'\nsame = 'c.fif'\nSame = 'c.fif'");
+    project.run(&["init"]).success().stdout_has("kept tests/Old.test.fif").stdout_has("created tests/a-B.test.fif");
+    assert!(!project.has("contracts"));
+    project.run(&[]).success().stdout_has("4 passed");
 }
 
 #[test]

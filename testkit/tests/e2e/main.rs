@@ -14,6 +14,8 @@ mod interpreter;
 mod isolation;
 mod mutation;
 mod network;
+#[cfg(unix)]
+mod npm_projects;
 mod planted;
 mod project;
 mod properties;

@@ -53,3 +53,37 @@ fn needs_passing_tests_and_loaded_code() {
     Project::with_tests("1 <{ INC }>c run").run(&["mutate"]).misuse().stderr_has("nothing to mutate");
     project("ADD", "").run(&["mutate", "--contract", "d"]).misuse().stderr_has("these are: c");
 }
+
+#[test]
+fn each_effect_is_dropped_without_disturbing_the_stack() {
+    let code = "7 INT  ACCEPT  NEWC DEPTH DROP ONE 1 STUR ENDC c4 POP  COMMIT  NEWC ENDC ZERO SENDRAWMSG";
+    let project = project(code, "\"leaves seven\" { code run 7 expect= depth 0 expect= } test");
+    let ran = project.run(&["mutate", "--no-snapshots"]).failure();
+    let ran = ran.stdout_has("ACCEPT -> never accepts").stdout_has("COMMIT -> never commits");
+    ran.stdout_has("c4 POP -> never stores").stdout_has("SENDRAWMSG -> never sends");
+    project.run(&["mutate"]).stdout_lacks("never stores").stdout_lacks("never sends");
+}
+
+#[test]
+fn a_minimum_score_decides_the_status() {
+    let project = coverage::project();
+    project
+        .run(&["mutate", "--min-score", "28.5"])
+        .success()
+        .stdout_has("the score is 28.5%, and the minimum is 28.5%");
+    project.run(&["mutate", "--min-score", "29%"]).failure().stdout_has("the score is 28.5%, below the minimum of 29%");
+    project.run(&["mutate", "--min-score", "101"]).misuse();
+}
+
+#[test]
+fn only_lines_that_changed_since_a_revision_are_mutated() {
+    let project = project("ADD\nDUP DROP", "\"t\" { 2 3 code run drop } test");
+    project.commit();
+    project.run(&["mutate", "--since", "HEAD"]).success().stdout_has("no changed line has anything to mutate");
+    project.edit("c.fif", "ADD\nDUP DROP", "// a new line\nADD\r\nINC");
+    let ran = project.run(&["mutate", "--since", "HEAD", "--no-snapshots"]).failure();
+    ran.stdout_has("survived c.fif:4 in c (top level): INC -> DEC").stdout_has("1 mutant:");
+    project.write("new.fif", project.read("c.fif")).edit("a.test.fif", "c.fif", "new.fif");
+    project.run(&["mutate", "--since", "HEAD"]).success().stdout_has("2 mutants: 2 killed");
+    project.run(&["mutate", "--since", "nowhere"]).misuse().stderr_has("git knows no such revision");
+}

@@ -76,7 +76,7 @@ pub(super) fn load(path: &Path, text: &str, origin: &Origin, options: &Options) 
     }
 
     if let Some(listing) = json["fiftCode"].as_str() {
-        assembly::add_listing(listing, origin, options, &mut contract);
+        assembly::add_listing(listing, origin, options, &mut contract)?;
         let marks = nested(path, &json, "debugMarksJson")?;
         TolkMarks::apply(marks, listing, &json["sourcesSnapshot"], &origin.root, &mut contract);
         func::apply(&json["debugInfo"], listing, &origin.root, &mut contract);

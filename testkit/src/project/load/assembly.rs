@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use fift_lang::internal::asm::{self, SourceMap};
+use fift_lang::internal::is_out_of_memory;
 use fift_lang::{Interpreter, value};
 use fift_vm::{Builder, Cell, Value, View, boc};
 use serde_json::Value as Json;
@@ -102,7 +103,12 @@ fn is_bare(text: &str) -> bool {
 /// Runs a Fift source and takes the code that it makes.
 pub(super) fn load(path: &Path, origin: &Origin, options: &Options) -> Result<Contract, Error> {
     let text = read_text(path)?;
-    let failed = |error: fift_lang::Error| Error::new(&origin.path, format_args!("cannot be assembled\n{error}"));
+    let failed = |error: fift_lang::Error| {
+        if is_out_of_memory(&error) {
+            return Error::out_of_memory(&origin.path, options.limits.memory);
+        }
+        Error::new(&origin.path, format_args!("cannot be assembled\n{error}"))
+    };
     let mut assembler = Assembler::new(options).map_err(failed)?;
     let name = listing_name(origin);
     let source =
@@ -130,27 +136,43 @@ pub(super) fn load(path: &Path, origin: &Origin, options: &Options) -> Result<Co
 /// Learns the places of a contract's instructions from the assembly that its compiler printed.
 ///
 /// The code itself never comes from here, so a listing that fails or is out of date costs only the places.
-pub(super) fn add_listing(listing: &str, origin: &Origin, options: &Options, contract: &mut Contract) {
+pub(super) fn add_listing(
+    listing: &str,
+    origin: &Origin,
+    options: &Options,
+    contract: &mut Contract,
+) -> Result<(), Error> {
     let name = listing_name(origin);
-    let Ok(mut assembler) = Assembler::new(options) else { return };
+    let Ok(mut assembler) = Assembler::new(options) else { return Ok(()) };
     // An artifact is data: loading one must not let the Fift inside it reach the user's files.
     assembler.fift.withhold_files();
-    if assembler.run(listing, |fift| fift.run_source(&name, listing)).is_ok() {
-        contract.source_map = assembler.record.borrow().of_code(&contract.code);
-        contract.source_map.embed(&name, listing);
-        contract.absent_functions = absent_functions(listing, contract);
+    match assembler.run(listing, |fift| fift.run_source(&name, listing)) {
+        Ok(()) => {
+            contract.source_map = assembler.record.borrow().of_code(&contract.code);
+            contract.source_map.embed(&name, listing);
+            contract.absent_functions = absent_functions(listing, contract);
+            Ok(())
+        }
+        Err(error) if is_out_of_memory(&error) => Err(Error::out_of_memory(&origin.path, options.limits.memory)),
+        Err(_) => Ok(()),
     }
 }
 
 /// Does the same from the assembly that Tact saves beside its package and its code.
-pub(super) fn add_listing_beside(path: &Path, origin: &Origin, options: &Options, contract: &mut Contract) {
+pub(super) fn add_listing_beside(
+    path: &Path,
+    origin: &Origin,
+    options: &Options,
+    contract: &mut Contract,
+) -> Result<(), Error> {
     if !has_extension(path, &["pkg"]) && beside(path, ".pkg").is_none() {
-        return;
+        return Ok(());
     }
     if let Some(listing) = LISTING_SUFFIXES.iter().find_map(|suffix| read_text(&beside(path, suffix)?).ok()) {
-        add_listing(&listing, origin, options, contract);
+        add_listing(&listing, origin, options, contract)?;
         contract.why_no_lines = Some("Tact gives no source lines".to_owned());
     }
+    Ok(())
 }
 
 fn listing_name(origin: &Origin) -> String {

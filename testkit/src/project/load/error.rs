@@ -11,29 +11,45 @@ use crate::support::files;
 pub struct Error {
     path: Option<PathBuf>,
     cause: String,
-    is_uncompiled: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Other,
+    Uncompiled,
+    OutOfMemory,
 }
 
 impl Error {
     pub(super) fn new(path: &Path, cause: impl Display) -> Self {
-        Self { path: Some(path.to_owned()), cause: cause.to_string(), is_uncompiled: false }
+        Self { path: Some(path.to_owned()), cause: cause.to_string(), kind: Kind::Other }
     }
 
     pub(super) fn without_file(cause: String) -> Self {
-        Self { path: None, cause, is_uncompiled: false }
+        Self { path: None, cause, kind: Kind::Other }
     }
 
     pub(super) fn uncompiled(path: &Path) -> Self {
-        Self { is_uncompiled: true, ..Self::new(path, "it has not been compiled") }
+        Self { kind: Kind::Uncompiled, ..Self::new(path, "it has not been compiled") }
     }
 
     /// Whether nothing is wrong but that the options allowed no compiler to run.
     pub(crate) fn is_uncompiled(&self) -> bool {
-        self.is_uncompiled
+        self.kind == Kind::Uncompiled
     }
 
-    /// Adds another error that may be the reason for this one.
-    pub(super) fn followed_by(self, other: &Self) -> Self {
+    pub(super) fn out_of_memory(path: &Path, limit: usize) -> Self {
+        let cause = format_args!("loading it takes more than {limit} bytes of memory");
+        Self { kind: Kind::OutOfMemory, ..Self::new(path, cause) }
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.kind == Kind::OutOfMemory
+    }
+
+    /// Adds a line on what may be the reason.
+    pub(super) fn followed_by(self, other: impl Display) -> Self {
         Self { cause: format!("{}\n{other}", self.cause), ..self }
     }
 

@@ -125,11 +125,7 @@ pub fn roots_or_code(path: &Path, options: &Options) -> Result<Vec<Cell>, Error>
 fn within_memory<T>(loaded: T, path: &Path, options: &Options) -> Result<T, Error> {
     let limit = options.limits.memory;
     if CountingAllocator::held() > limit {
-        let advice = "if that is intended, raise `memory` under [limits] in fift-test.toml";
-        return Err(Error::new(
-            path,
-            format_args!("with it the test holds more than {limit} bytes of memory; {advice}"),
-        ));
+        return Err(Error::out_of_memory(path, limit));
     }
     Ok(loaded)
 }
@@ -142,7 +138,7 @@ fn saved(path: &Path, options: &Options) -> Result<Contract, Error> {
     }
     let why = match compiled_again(&contract, options) {
         None => "the artifact has no debug marks; load its source in its place".to_owned(),
-        Some(Err(error)) if error.is_uncompiled() => return Err(error),
+        Some(Err(error)) if error.is_uncompiled() || error.is_out_of_memory() => return Err(error),
         Some(Err(_)) => "the artifact has no debug marks, and its source does not compile".to_owned(),
         Some(Ok(compiled)) if compiled.code != contract.code => {
             "the artifact has no debug marks, and its source now compiles to other code".to_owned()
@@ -192,7 +188,7 @@ fn built(path: &Path, origin: &Origin, options: &Options) -> Result<Contract, Er
     };
     tvc::unwrap(&mut contract).map_err(|cause| Error::new(path, cause))?;
     if contract.source_map.is_empty() {
-        assembly::add_listing_beside(path, origin, options, &mut contract);
+        assembly::add_listing_beside(path, origin, options, &mut contract)?;
     }
     abi::add_from_beside(path, &mut contract)?;
     for (id, name) in contract.source_map.methods(&contract.code) {

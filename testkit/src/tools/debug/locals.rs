@@ -28,6 +28,7 @@ struct Frame {
 
 pub(super) struct Tracker<'a> {
     tolk: &'a TolkMarks,
+    marks: Vec<Json>,
     /// For each line of the assembly: the marks of the functions, scopes and variables that are open, outermost first.
     open: Vec<Vec<usize>>,
     just_before: Vec<Vec<usize>>,
@@ -41,10 +42,12 @@ impl<'a> Tracker<'a> {
     /// Nothing unless the contract has Tolk's debug marks.
     pub fn new(contract: &'a Contract) -> Option<Self> {
         let tolk = contract.tolk_marks.as_deref()?;
+        let marks = tolk.marks();
         Some(Self {
             tolk,
-            open: states_by_line(&tolk.listing, |open, id| open_or_close(open, id, &tolk.marks)),
+            open: states_by_line(&tolk.listing, |open, id| open_or_close(open, id, &marks)),
             just_before: marks_just_before(&tolk.listing),
+            marks,
             frames: HashMap::new(),
             latest: None,
         })
@@ -64,7 +67,7 @@ impl<'a> Tracker<'a> {
         self.frames.retain(|&(frame_depth, _), _| frame_depth <= depth);
         let (Some((_, line)), Some(key)) = (here, self.frame_key()) else { return };
         let frame = self.frames.entry(key).or_default();
-        for mark in self.just_before[line].iter().filter_map(|&id| self.tolk.marks.get(id)) {
+        for mark in self.just_before[line].iter().filter_map(|&id| self.marks.get(id)) {
             if mark["kind"] == "stack" {
                 frame.on_stack = numbers(&mark["stack"]);
                 frame.values.extend(frame.on_stack.iter().rev().copied().zip(stack.iter().rev().cloned()));
@@ -80,7 +83,7 @@ impl<'a> Tracker<'a> {
     /// The variables of the innermost function that the user wrote; nothing outside the contract's code.
     pub fn locals(&self, describe: &dyn Fn(&Value) -> String) -> Option<Vec<Local>> {
         let frame = self.frames.get(&self.frame_key()?)?;
-        let open: Vec<&Json> = self.open[self.latest?.1].iter().map(|&id| &self.tolk.marks[id]).collect();
+        let open: Vec<&Json> = self.open[self.latest?.1].iter().map(|&id| &self.marks[id]).collect();
         let entry = open.iter().rposition(|mark| self.enters_users_function(mark))?;
 
         let mut variables: Vec<&Json> = Vec::new();

@@ -23,6 +23,12 @@ struct Manifest {
     #[serde(alias = "mappings")]
     import_mappings: BTreeMap<String, PathBuf>,
     build: BuildSettings,
+    toolchain: Toolchain,
+}
+
+#[derive(Default, Deserialize)]
+struct Toolchain {
+    acton: Option<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -91,7 +97,11 @@ impl Project {
 
     /// Builds a declared contract.
     pub(super) fn load(&self, name: &str, options: &Options) -> Result<Contract, Error> {
-        self.load_within(name, &[], options)
+        let loaded = self.load_within(name, &[], options);
+        let Some(release) = &self.manifest.toolchain.acton else { return loaded };
+        loaded.map_err(|error| {
+            error.followed_by(format_args!("the project is for Acton {release}, whose Tolk may be another release"))
+        })
     }
 
     /// Builds any Tolk file as part of the project, and calls it `name`.

@@ -1,6 +1,5 @@
 //! Blueprint's `NAME.compile.ts`.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -24,13 +23,6 @@ pub(super) struct Compilable {
     project_folder: PathBuf,
     /// Its path below `wrappers` or `compilables`, without the suffix.
     name: String,
-}
-
-/// What a `.compile.ts` asks for.
-pub(super) struct Wish {
-    pub recipe: Recipe,
-    /// The result is to be a library cell that stands for the code.
-    pub as_library: bool,
 }
 
 pub(super) fn declarations(folder: &Path) -> Vec<Declaration> {
@@ -57,13 +49,12 @@ fn subfolders(folder: &Path) -> [&'static str; 2] {
 
 impl Compilable {
     /// Reads the file, or has the project's Blueprint run it if it is more than a literal.
-    pub(super) fn wish(&self, options: &Options) -> Result<Wish, Error> {
+    pub(super) fn read(&self, options: &Options) -> Result<Recipe, Error> {
         let settings = match literal::exported_settings(&read_text(&self.file)?) {
             Ok(settings) => settings,
             Err(line) => self.evaluated(line, options)?,
         };
-        let recipe = self.recipe(&settings).map_err(|cause| Error::new(&self.file, cause))?;
-        Ok(Wish { recipe, as_library: settings["buildLibrary"] == true })
+        self.recipe(&settings).map_err(|cause| Error::new(&self.file, cause))
     }
 
     /// Its recipe, if the file is a literal that compiles `source`.
@@ -127,7 +118,7 @@ impl Compilable {
 
         let mut recipe = Recipe::new(language, path(main));
         recipe.preceding = preceding.iter().map(|name| path(name)).collect();
-        recipe.texts = texts.iter().map(|(name, text)| (path(name), (*text).to_owned())).collect::<BTreeMap<_, _>>();
+        recipe.texts = texts.iter().map(|(name, text)| (path(name), (*text).to_owned())).collect();
         recipe.optimization = match language {
             // func-js takes 0 for its default.
             Language::FunC => settings["optLevel"].as_u64().filter(|&level| level > 0),

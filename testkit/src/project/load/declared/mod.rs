@@ -10,8 +10,6 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use fift_vm::Cell;
-
 use super::compile::{self, Choice, Language, Recipe, absolute};
 use super::{Contract, Error, Options, base_name, saved};
 use crate::project::config;
@@ -134,12 +132,7 @@ impl Declaration {
             Build::Saved(file) => saved(file, options)?,
             Build::Acton(project) => project.load(&self.name, options)?,
             Build::Blueprint(compilable) => {
-                let wish = compilable.wish(options)?;
-                let mut contract = compile::load(name, &wish.recipe, &mut |_| Ok(None), options)?;
-                if wish.as_library {
-                    contract.code = Cell::library(contract.code.hash());
-                }
-                contract
+                compile::load(name, &compilable.read(options)?, &mut |_| Ok(None), options)?
             }
         };
         contract.name = name.to_owned();
@@ -192,6 +185,6 @@ fn compile_in_project(name: &str, recipe: Recipe, options: &Options) -> Result<C
     match manifest.filter(|_| recipe.language == Language::Tolk).map(|file| acton::Project::read(&file)) {
         None => alone(&recipe),
         Some(Ok(project)) => project.load_source(name, recipe, options),
-        Some(Err(unreadable)) => alone(&recipe).map_err(|error| error.followed_by(&unreadable)),
+        Some(Err(unreadable)) => alone(&recipe).map_err(|error| error.followed_by(unreadable)),
     }
 }

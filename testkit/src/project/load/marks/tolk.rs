@@ -16,8 +16,8 @@ const LOCATING_KINDS: &[&str] = &["loc", "scope_start", "enter_fun"];
 
 /// All that it takes to follow the variables of a running contract.
 pub(crate) struct TolkMarks {
-    /// By number.
-    pub marks: Vec<Json>,
+    /// As JSON text, which takes far less memory.
+    marks: String,
     /// The symbol types of the same build, whose numbers the marks use.
     pub symbols: Json,
     /// The compiler's assembly, which the marks stand in.
@@ -50,7 +50,17 @@ impl TolkMarks {
         }
         contract.has_source_lines = true;
         let symbols = contract.symbol_types.clone();
-        contract.tolk_marks = Some(Rc::new(Self { marks, symbols, listing: listing.to_owned(), assembly }));
+        contract.tolk_marks = Some(Rc::new(Self {
+            marks: Json::Array(marks).to_string(),
+            symbols,
+            listing: listing.to_owned(),
+            assembly,
+        }));
+    }
+
+    /// By number.
+    pub(crate) fn marks(&self) -> Vec<Json> {
+        serde_json::from_str(&self.marks).unwrap_or_default()
     }
 
     /// Whether a file among the symbol types is the user's, and not the standard library's.

@@ -1,0 +1,1 @@
+const ERR_TOO_HEAVY = 101

@@ -1,0 +1,7 @@
+import "./tree";
+
+contract Orchard {
+    receive() {
+        dump(initOf Tree().code);
+    }
+}
