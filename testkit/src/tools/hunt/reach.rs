@@ -69,7 +69,9 @@ impl Surveyor {
     }
 
     pub fn add_loaded(&mut self, names: &Names) {
-        names.contracts().for_each(|contract| self.catalog.add(contract));
+        for contract in names.contracts() {
+            self.catalog.add(contract);
+        }
     }
 
     /// Whether a contract's code was assembled in a test file, as a stand-in is.
