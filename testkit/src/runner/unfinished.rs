@@ -1,6 +1,5 @@
 //! Checks that were begun and never made. A test that leaves one would pass whatever its contract does.
 
-use fift_chain::Pattern;
 use fift_lang::{Error, value};
 use fift_vm::Value;
 
@@ -12,11 +11,7 @@ pub(super) fn unused_value(stack: &[Value]) -> Option<Error> {
         if value::as_block(item).is_some() {
             return Some(unused_block(place.checked_sub(1).and_then(|under| value::as_string(&stack[under]))));
         }
-        let (what, help) = if item.as_host::<Pattern>().is_some() {
-            ("a pattern", "end it with `expect-tx` or `expect-no-tx`")
-        } else {
-            words::unused_object(item)?
-        };
+        let (what, help) = words::unused_object(item)?;
         Some(Error::new(format!("{what} is left on the stack unused, so it checked nothing")).help(help))
     })
 }

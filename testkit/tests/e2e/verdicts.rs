@@ -35,7 +35,11 @@ fn an_amount_after_the_listed_calls_counts() {
 
 #[test]
 fn messages_that_are_never_delivered_are_shown() {
-    for test in ["alice c GR$1 null post step", "alice c GR$1 null post 0 deliver"] {
+    for test in [
+        "alice c GR$1 null post step",
+        "alice c GR$1 null post 0 deliver",
+        "save-chain  alice c GR$1 null post step  restore-chain",
+    ] {
         let project = paying(test);
         let ran = project.edit("c.fif", "10000000", "90000000").run_in_ci(&[]).failure();
         ran.stdout_has("+ in flight: c -> bob message: value 0.09 TON");
@@ -78,12 +82,16 @@ fn what_is_left_unused_fails() {
     fails("\"t\" { { 0 expect } } test", "a block is left");
     fails("\"t\" { a c GR$1 null send  tx c to= true success= } test", "a pattern is left");
     fails("\"t\" { 8 any-uint 1 8 any-uint { drop } for-all } test", "a generator is left");
+    fails("\"t\" { a c GR$1 null no-bounce } test", "a message is left");
     fails("\"t\" { \"drop\" action } test", "an action is left");
 }
 
 #[test]
 fn an_expectation_about_a_cascade_that_never_ran_fails() {
     fails("\"t\" { tx false success= expect-no-tx } test", "the last cascade has no transactions");
+    for question in ["tx count-tx", "total-fees", "total-gas", "a balance-change", "emitted count"] {
+        fails(&format!("\"t\" {{ {question} 0 expect= }} test"), "no message has been sent");
+    }
     fails("\"t\" { a c GR$1 null post  tx expect-no-tx } test", "the last cascade has no transactions");
     fails("\"t\" { a a GR$1 null send  a c GR$1 null post  0 expect-exit } test", "has not run yet");
     fails("\"t\" { a c GR$1 null post { 0 assume } all-orders } test", "turned down all of 1 order");

@@ -1,7 +1,7 @@
 //! Words that ask about the last cascade.
 
 use fift_chain::internal::{CascadeInternals, Mismatch, status_name};
-use fift_chain::{Delivery, Pattern};
+use fift_chain::{Cascade, Delivery, Pattern};
 use fift_lang::{Error, Interpreter, Result};
 use fift_vm::transaction::Status;
 use fift_vm::{Slice, Tuple, Value};
@@ -63,7 +63,7 @@ pub(super) const WORDS: &[TestWord] = &[
     word("expect-no-tx", "p --", "Fails the test if a transaction of the last cascade matches.", expect_none),
     word("count-tx", "p -- n", "How many transactions of the last cascade match.", |fift, session| {
         let pattern = pop_pattern(fift)?;
-        give(fift, session.state.chain.cascade().matching(&pattern).count())
+        give(fift, begun_cascade(session)?.matching(&pattern).count())
     }),
     word("tx-body", "p -- s", "The message body of the first transaction that matches.", |fift, session| {
         let body = read_match(fift, session, Delivery::body)?;
@@ -81,24 +81,33 @@ pub(super) const WORDS: &[TestWord] = &[
         expect_rejected,
     ),
     word("total-fees", "-- n", "The nanotons that the last cascade burnt.", |fift, session| {
-        give(fift, session.state.chain.cascade().total_fees())
+        give(fift, begun_cascade(session)?.total_fees())
     }),
     word(
         "balance-change",
         "contract -- n",
         "The nanotons that an account gained in the last cascade.",
         |fift, session| {
-            let change = session.state.chain.cascade().balance_change(pop_contract(fift)?);
+            let change = begun_cascade(session)?.balance_change(pop_contract(fift)?);
             give(fift, change)
         },
     ),
     word("emitted", "-- t", "The bodies of the external messages that the last cascade sent.", |fift, session| {
-        let cascade = session.state.chain.cascade();
+        let cascade = begun_cascade(session)?;
         let bodies = cascade.emitted().map(|body| body.clone().into());
         give(fift, bodies.collect::<Tuple>())
     }),
     word("expect-between", "n low high --", "Fails the test unless n is from low to high.", expect_between),
 ];
+
+/// The last cascade. Before any message is sent, every answer about it would be a zero that proves nothing.
+pub(super) fn begun_cascade(session: &Session) -> Result<Cascade> {
+    let chain = &session.state.chain;
+    if chain.cascade().deliveries().is_empty() && chain.in_flight() == 0 {
+        return Err(Error::new("there is no cascade to ask about: no message has been sent"));
+    }
+    Ok(chain.cascade())
+}
 
 fn pop_pattern(fift: &mut Interpreter) -> Result<Pattern> {
     pop_object(fift, "a pattern")

@@ -13,6 +13,7 @@ mod world;
 
 use std::any::Any;
 
+use fift_chain::Pattern;
 use fift_lang::internal::text;
 use fift_lang::{Error, Interpreter, Result, value};
 use fift_vm::{Address, Value};
@@ -43,6 +44,13 @@ pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
     for (op, name) in BOUNCE_OPS {
         session.borrow_mut().state.names.name_op(op, name.to_owned());
     }
+}
+
+pub(super) fn unused_object(value: &Value) -> Option<(&'static str, &'static str)> {
+    if value.as_host::<Pattern>().is_some() {
+        return Some(("a pattern", "end it with `expect-tx` or `expect-no-tx`"));
+    }
+    value.as_host::<draft::Draft>().map(|_| ("a message", "`send`, `post` or `send-external` sends it"))
 }
 
 const fn word(

@@ -6,7 +6,7 @@ use fift_lang::{Interpreter, Result, value};
 use fift_vm::Value;
 use fift_vm::transaction::{Phases, Transaction};
 
-use super::matching::read_match;
+use super::matching::{begun_cascade, read_match};
 use super::{TestWord, give, unknown_name, word};
 use crate::words::session::Session;
 
@@ -35,7 +35,7 @@ pub(super) const WORDS: &[TestWord] = &[
         give(fift, text)
     }),
     word("total-gas", "-- n", "The gas that the transactions of the last cascade used.", |fift, session| {
-        give(fift, session.state.chain.cascade().total_gas())
+        give(fift, begun_cascade(session)?.total_gas())
     }),
 ];
 

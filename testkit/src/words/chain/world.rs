@@ -49,7 +49,9 @@ pub(super) const WORDS: &[TestWord] = &[
         give(fift, Value::host(session.state.chain.clone()))
     }),
     word("restore-chain", "state --", "Goes back to a saved chain, in constant time.", |fift, session| {
-        session.state.chain = pop_object(fift, "a chain from `save-chain`")?;
+        let saved = pop_object(fift, "a chain from `save-chain`")?;
+        session.record_in_flight();
+        session.state.chain = saved;
         Ok(())
     }),
     word("set-last-block", "n --", "Makes up previous blocks, the last of which has this number.", |fift, session| {
