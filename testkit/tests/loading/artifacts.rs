@@ -1,4 +1,5 @@
 use std::fs;
+use std::path::Path;
 
 use cargo_fift_test::internal::load::{self, Contract, Options};
 use fift_lang::internal::disasm;
@@ -126,4 +127,15 @@ fn the_assembly_inside_an_artifact_cannot_reach_files() {
     assert!(!written.exists());
     assert!(load(format!("\"{}\" include", included.display())).source_map.is_empty());
     assert!(!load("\"Asm.fif\" include <{ INC }>c".to_owned()).source_map.is_empty());
+}
+
+#[test]
+fn the_rust_example_has_the_code_of_the_jetton_fixture() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let options = Folder::new().options();
+    for name in ["minter", "wallet"] {
+        let source = load::code(&root.join(format!("../fixtures/jetton/contracts/{name}.fif")), &options).unwrap();
+        let built = load::code(&root.join(format!("chain/tests/jetton/{name}.boc")), &options).unwrap();
+        assert_eq!(hash(&built), hash(&source), "write chain/tests/jetton/{name}.boc again from its source");
+    }
 }
