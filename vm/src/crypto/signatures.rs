@@ -1,24 +1,18 @@
-//! Ed25519, P-256 and secp256k1.
+//! P-256 and secp256k1.
 
-use ed25519_dalek::Verifier;
 use k256::elliptic_curve::bigint::CheckedAdd;
 use k256::elliptic_curve::ops::{LinearCombination, Reduce};
 use k256::elliptic_curve::point::{DecompactPoint, DecompressPoint};
 use k256::elliptic_curve::sec1::ToSec1Point;
 use k256::elliptic_curve::{Curve, PrimeField};
 use k256::{AffinePoint, ProjectivePoint, Scalar, Secp256k1, U256};
+use p256::ecdsa::signature::Verifier;
 
 /// The first byte of a point written with both coordinates.
 pub(crate) const UNCOMPRESSED_TAG: u8 = 4;
 
 /// The coordinates of a secp256k1 point.
 pub(crate) type Coordinates = [[u8; 32]; 2];
-
-/// Checks an Ed25519 signature without the cofactor, and without refusing keys of small order.
-pub(crate) fn verify_ed25519(key: &[u8; 32], message: &[u8], signature: &[u8; 64]) -> bool {
-    let signature = ed25519_dalek::Signature::from_bytes(signature);
-    ed25519_dalek::VerifyingKey::from_bytes(key).is_ok_and(|key| key.verify(message, &signature).is_ok())
-}
 
 /// Checks an ECDSA signature over the SHA-256 of `message` with a compressed P-256 key.
 pub(crate) fn verify_p256(key: &[u8; 33], message: &[u8], signature: &[u8; 64]) -> bool {

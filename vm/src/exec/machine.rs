@@ -10,6 +10,7 @@ use super::loaded::LoadedCells;
 use super::loader::{CellGas, LibraryUse};
 use super::stack::Stack;
 use super::{Observer, Step, StepEvents};
+use crate::crypto::ed25519;
 use crate::decode::{CodeCache, OpRef};
 use crate::exception::ensure;
 use crate::isa::{Dialect, LATEST_VERSION};
@@ -119,6 +120,7 @@ pub(crate) struct Machine {
     in_use: bool,
     pub(super) cache: CodeCache,
     pub(super) methods: MethodMemo,
+    pub(super) ed25519: ed25519::Verifier,
     /// What c4, c5 and c7 start with where nothing else is given.
     pub(super) empty_cell: Cell,
     pub(super) empty_tuple: Tuple,
@@ -158,6 +160,7 @@ impl Machine {
             in_use: false,
             cache,
             methods: MethodMemo::new(),
+            ed25519: ed25519::Verifier::default(),
             empty_cell,
             empty_tuple,
         }
@@ -204,6 +207,10 @@ impl Machine {
     #[inline(always)]
     pub(super) fn finish(&mut self, mut stack: Vec<Value>, timed_out: bool) -> Outcome {
         let exit_code = self.exit.unwrap_or(Exception::Fatal.code());
+        if stack.capacity() < self.stack.len() {
+            // Growing the empty list would copy it.
+            stack = Vec::with_capacity(self.stack.len());
+        }
         stack.append(&mut self.stack);
         let outcome = Outcome {
             exit_code,

@@ -57,7 +57,8 @@ fn check_ed25519(vm: &mut Machine, pop_message: PopMessage) -> Step {
         }
     }
     let refused = vm.version >= TRIVIAL_KEYS_VERSION && is_trivial(&key);
-    vm.stack.give(vm.ignore_signatures || (!refused && verify_ed25519(&key, &message, &signature)))
+    let is_valid = vm.ignore_signatures || (!refused && vm.ed25519.verify(&key, &message, &signature));
+    vm.stack.give(is_valid)
 }
 
 fn check_p256(vm: &mut Machine, pop_message: PopMessage) -> Step {
