@@ -55,13 +55,28 @@ impl Address {
         slice.has(Self::BITS, 0) && slice.peek_uint(tag::BITS + 1) == Ok(tag::STANDARD << 1)
     }
 
+    /// Whether a slice holds a standard address without anycast, and nothing else.
+    #[inline(always)]
+    pub(crate) fn fills(slice: &Slice) -> bool {
+        slice.bit_len() == Self::BITS && slice.ref_count() == 0 && Self::begins(slice)
+    }
+
+    /// Reads a standard address without anycast, if the slice begins with one.
+    #[inline(always)]
+    pub(crate) fn load_plain(slice: &mut Slice) -> Option<Self> {
+        if !Self::begins(slice) {
+            return None;
+        }
+        let workchain = slice.load_uint(Self::BITS - ACCOUNT_BITS).ok()? as i8;
+        Some(Self { workchain: workchain.into(), account: slice.load_hash().ok()? })
+    }
+
     /// The address in a slice that holds a standard one, without anycast, and nothing else.
     #[inline]
     pub fn from_slice(slice: &Slice) -> Option<Self> {
-        let mut rest = Some(slice).filter(|slice| Self::begins(slice))?.clone();
-        let workchain = (rest.load_uint(tag::BITS + 1 + 8).ok()? as i8).into();
-        let account = rest.load_hash().ok()?;
-        rest.is_empty().then_some(Self { workchain, account })
+        let mut rest = slice.clone();
+        let address = Self::load_plain(&mut rest)?;
+        rest.is_empty().then_some(address)
     }
 
     /// Stores it in the standard form, or in the variable one if the workchain does not fit a byte.

@@ -76,7 +76,26 @@ impl Builder {
 
     #[inline(always)]
     fn append_same(&mut self, bit: bool, count: usize) {
-        pieces(count).for_each(|(_, bits)| self.append(if bit { top_mask(bits) } else { 0 }, bits));
+        if bit {
+            pieces(count).for_each(|(_, bits)| self.append(top_mask(bits), bits));
+        } else {
+            self.bit_len += count as u16;
+        }
+    }
+
+    /// Appends whole words. The caller has checked for room.
+    #[inline(always)]
+    fn append_words(&mut self, words: impl ExactSizeIterator<Item = u64>) {
+        let (mut index, shift) = (self.bit_len() / 64, self.bit_len() % 64);
+        self.bit_len += 64 * words.len() as u16;
+        // As in `append`, the remainders only spare the bounds checks.
+        let mut partial = self.words[index % 16];
+        for word in words {
+            self.words[index % 16] = partial | word >> shift;
+            partial = (word << 1) << (63 - shift);
+            index += 1;
+        }
+        self.words[index % 16] = partial;
     }
 
     /// Appends `count` bits of padded `words` from `offset` on, then `refs`.
@@ -100,7 +119,7 @@ impl Builder {
     }
 
     /// Stores one bit.
-    #[inline]
+    #[inline(always)]
     pub fn store_bit(&mut self, bit: bool) -> Stored<'_> {
         self.store_uint(bit.into(), 1)
     }
@@ -141,7 +160,7 @@ impl Builder {
         let extension = if value.is_negative() { u64::MAX } else { 0 };
         let limb = |index: usize| limbs.get(index).copied().unwrap_or(extension);
         self.append_low(limb(bits / 64), bits % 64);
-        (0..bits / 64).rev().for_each(|index| self.append(limb(index), 64));
+        self.append_words((0..bits / 64).rev().map(limb));
     }
 
     /// Stores an amount of coins: a four-bit count of bytes, then the bytes.
@@ -159,23 +178,27 @@ impl Builder {
     }
 
     /// Stores whole bytes.
-    #[inline]
+    #[inline(always)]
     pub fn store_bytes(&mut self, bytes: &[u8]) -> Stored<'_> {
         self.store_bits(bytes, bytes.len().saturating_mul(8))
     }
 
     /// Stores the first `count` bits of `bytes`. Having fewer is a cell underflow.
-    #[inline]
+    #[inline(always)]
     pub fn store_bits(&mut self, bytes: &[u8], count: usize) -> Stored<'_> {
         self.reserve(count, 0)?;
         ensure(count.div_ceil(8) <= bytes.len(), Exception::CellUnderflow)?;
-        pieces(count)
-            .for_each(|(at, bits)| self.append(bits::word_from_bytes(&bytes[at / 8..]) & top_mask(bits), bits));
+        let (whole, rest) = bytes.split_at(count / 64 * 8);
+        self.append_words(whole.as_chunks().0.iter().map(|word| u64::from_be_bytes(*word)));
+        let rest_bits = count % 64;
+        if rest_bits > 0 {
+            self.append(bits::word_from_bytes(rest) & top_mask(rest_bits), rest_bits);
+        }
         Ok(self)
     }
 
     /// Stores a reference.
-    #[inline]
+    #[inline(always)]
     pub fn store_ref(&mut self, cell: Cell) -> Stored<'_> {
         ensure(self.refs.push(cell), Exception::CellOverflow)?;
         Ok(self)
@@ -205,16 +228,17 @@ impl Builder {
     }
 
     /// Makes an ordinary cell. It fails only if the cell would be too deep.
-    #[inline]
     pub fn build(&self) -> Result<Cell, CellError> {
-        let (depth, level_mask) = self
-            .refs()
-            .iter()
-            .fold((0, 0), |(depth, mask), child| (depth.max(child.depth() + 1), mask | child.level_mask()));
-        if level_mask != 0 || depth > Cell::MAX_DEPTH {
+        let mut depth = 0;
+        let mut has_levels = false;
+        for child in self.refs() {
+            depth = depth.max(child.depth() + 1);
+            has_levels |= child.levels().is_some();
+        }
+        if has_levels || depth > Cell::MAX_DEPTH {
             return self.build_unusual(false);
         }
-        let shape = Shape { kind: CellKind::Ordinary, level_mask, depth, levels: None };
+        let shape = Shape { kind: CellKind::Ordinary, depth, levels: None };
         Ok(Cell::allocate(&self.words, self.bit_len(), self.refs(), shape))
     }
 
@@ -225,12 +249,16 @@ impl Builder {
 
     #[cold]
     fn build_unusual(&self, exotic: bool) -> Result<Cell, CellError> {
-        Ok(Cell::allocate(&self.words, self.bit_len(), self.refs(), exotic::shape(self, exotic)?))
+        let cell = Cell::allocate(&self.words, self.bit_len(), self.refs(), exotic::shape(self, exotic)?);
+        if cell.levels().is_some() {
+            cell.set_hash(cell.hash_at(Cell::MAX_LEVEL));
+        }
+        Ok(cell)
     }
 
     /// A slice over the content. Unlike [`Builder::build`], it cannot fail: the depth is not checked.
     pub fn to_slice(&self) -> Slice {
-        let too_deep = || Shape { kind: CellKind::Ordinary, level_mask: 0, depth: Cell::MAX_DEPTH + 1, levels: None };
+        let too_deep = || Shape { kind: CellKind::Ordinary, depth: Cell::MAX_DEPTH + 1, levels: None };
         Slice::new(
             self.build().unwrap_or_else(|_| Cell::allocate(&self.words, self.bit_len(), self.refs(), too_deep())),
         )

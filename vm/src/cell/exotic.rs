@@ -1,9 +1,10 @@
 //! Exotic cells and levels: the rare cases of making a cell.
 
-use super::hash::{Preimage, descriptors};
+use super::hash::{descriptors, write_data};
 use super::storage::Shape;
 use super::{Builder, Cell, Hash};
 use crate::Exception;
+use crate::crypto::sha256::Message;
 
 /// What a cell is. An exotic cell names its kind in its first byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,6 +58,7 @@ const BYTE: usize = 8;
 /// A cell's hash and depth at every level.
 #[derive(Default)]
 pub(super) struct Levels {
+    pub mask: u8,
     pub hashes: [Hash; LEVELS],
     pub depths: [u16; LEVELS],
 }
@@ -127,7 +129,7 @@ pub(super) fn shape(content: &Builder, exotic: bool) -> Result<Shape, CellError>
     let (kind, level_mask) =
         if exotic { classify(content, children_mask)? } else { (CellKind::Ordinary, children_mask) };
     let lift = u8::from(matches!(kind, CellKind::MerkleProof | CellKind::MerkleUpdate));
-    let mut levels = Levels::default();
+    let mut levels = Levels { mask: level_mask, ..Levels::default() };
     let mut previous: Option<(u8, Hash, u16)> = None;
     for level in 0..=Cell::MAX_LEVEL {
         let mask = level_mask & ((1 << level) - 1);
@@ -137,10 +139,11 @@ pub(super) fn shape(content: &Builder, exotic: bool) -> Result<Shape, CellError>
                 stored_entry(content, 2 * BYTE, mask.count_ones() as usize, level_mask.count_ones() as usize)
             }
             _ => {
-                let mut preimage = Preimage::new(descriptors(refs.len(), exotic, mask, content.bit_len()));
+                let mut preimage = Message::new();
+                preimage.push(&descriptors(refs.len(), exotic, mask, content.bit_len()));
                 match previous {
                     Some((_, lower, _)) if kind != CellKind::PrunedBranch => preimage.push(&lower),
-                    _ => preimage.push_data(content.words(), content.bit_len()),
+                    _ => preimage.push_with(|room| write_data(content.words(), content.bit_len(), room)),
                 }
                 let depths = || refs.iter().map(|child| child.depth_at(level + lift));
                 depths().for_each(|depth| preimage.push(&depth.to_be_bytes()));
@@ -154,5 +157,5 @@ pub(super) fn shape(content: &Builder, exotic: bool) -> Result<Shape, CellError>
         previous = Some((mask, hash, depth));
     }
     let depth = levels.depths[LEVELS - 1];
-    Ok(Shape { kind, level_mask, depth, levels: (level_mask != 0).then(|| Box::new(levels)) })
+    Ok(Shape { kind, depth, levels: (level_mask != 0).then(|| Box::new(levels)) })
 }

@@ -1,17 +1,11 @@
 //! Cell hashes, computed when first asked for.
+//!
+//! Cells that do not depend on each other are hashed together. Those that lack a hash are sorted into *waves*: the
+//! first needs no other hash, and each later one only those of earlier waves.
 
 use super::{Cell, Hash};
+use crate::crypto::sha256::{self, Message};
 use crate::memory::Scalar;
-
-/// The bytes that a cell's hash is taken over, with room for SHA-256's padding.
-pub(super) struct Preimage {
-    bytes: [u8; 5 * BLOCK],
-    len: usize,
-}
-
-const BLOCK: usize = 64;
-const SHA256_START: [u32; 8] =
-    [0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19];
 
 /// The two bytes that open a serialized cell.
 #[inline(always)]
@@ -21,49 +15,15 @@ pub(super) fn descriptors(refs: usize, exotic: bool, level_mask: u8, bit_len: us
 
 /// Writes whole words of data into `out`, closing a partial byte with a 1 bit, and returns the bytes that count.
 #[inline(always)]
-fn write_data(words: &[u64], bit_len: usize, out: &mut [u8]) -> usize {
-    for (chunk, word) in out.as_chunks_mut().0.iter_mut().zip(&words[..=bit_len / 64]) {
-        *chunk = word.to_be_bytes();
+pub(super) fn write_data(words: &[u64], bit_len: usize, out: &mut [u8]) -> usize {
+    let (whole, last) = (&words[..bit_len / 64], words[bit_len / 64]);
+    let chunks = &mut out.as_chunks_mut().0[..=whole.len()];
+    for (chunk, word) in chunks.iter_mut().zip(whole) {
+        *chunk = word.in_register().to_be_bytes();
     }
-    if !bit_len.is_multiple_of(8) {
-        out[bit_len / 8] |= 0x80 >> (bit_len % 8);
-    }
+    // After whole bytes, the closing bit falls into a byte that does not count.
+    chunks[whole.len()] = (last | 1 << (63 - bit_len % 64)).to_be_bytes();
     bit_len.div_ceil(8)
-}
-
-impl Preimage {
-    #[inline(always)]
-    pub(super) fn new(descriptors: [u8; 2]) -> Self {
-        let mut preimage = Self { bytes: [0; _], len: 0 };
-        preimage.push(&descriptors);
-        preimage
-    }
-
-    #[inline(always)]
-    pub(super) fn push<const N: usize>(&mut self, bytes: &[u8; N]) {
-        self.bytes[self.len..][..N].copy_from_slice(bytes);
-        self.len += N;
-    }
-
-    #[inline(always)]
-    pub(super) fn push_data(&mut self, words: &[u64], bit_len: usize) {
-        self.len += write_data(words, bit_len, &mut self.bytes[self.len..]);
-    }
-
-    /// Pads in place and compresses: the streaming interface would copy every block once more.
-    #[inline(always)]
-    pub(super) fn digest(&mut self) -> Hash {
-        let end = (self.len + 9).next_multiple_of(BLOCK);
-        self.bytes[self.len] = 0x80;
-        self.bytes[end - 8..end].copy_from_slice(&(8 * self.len as u64).to_be_bytes());
-        let mut state = SHA256_START;
-        sha2::block_api::compress256(&mut state, self.bytes[..end].as_chunks().0);
-        let mut hash = [0; 32];
-        for (chunk, &[high, low]) in hash.as_chunks_mut().0.iter_mut().zip(state.as_chunks().0) {
-            *chunk = (u64::from(high) << 32 | u64::from(low)).in_register().to_be_bytes();
-        }
-        hash
-    }
 }
 
 impl Cell {
@@ -99,25 +59,120 @@ impl Cell {
         &buffer[..len]
     }
 
-    /// Children first, so that the recursion's frames hold no buffer.
-    #[inline(never)]
-    fn hash_tree(&self) -> &Hash {
-        if self.levels().is_some() {
-            return self.hash_at(Self::MAX_LEVEL);
+    /// Computes the hashes of several trees, which is faster than asking each in turn.
+    #[inline]
+    pub(crate) fn hash_together<'a>(roots: impl IntoIterator<Item = &'a Cell>) {
+        let mut waves = Waves::new();
+        for root in roots {
+            waves.add(root);
         }
-        for child in self.refs() {
-            child.hash();
-        }
-        self.hash_node()
+        waves.hash();
+    }
+
+    #[inline(always)]
+    fn has_hash(&self) -> bool {
+        self.hash_slot().get().is_some()
     }
 
     #[inline(never)]
-    fn hash_node(&self) -> &Hash {
-        let mut preimage = Preimage::new(self.descriptors());
-        preimage.push_data(self.words(), self.bit_len());
-        self.refs().iter().for_each(|child| preimage.push(&child.depth().to_be_bytes()));
-        self.refs().iter().for_each(|child| preimage.push(child.hash()));
-        _ = self.hash_slot().set(preimage.digest());
-        self.hash()
+    fn hash_tree(&self) -> &Hash {
+        if self.refs().iter().all(Cell::has_hash) {
+            self.hash_alone();
+        } else {
+            Self::hash_together([self]);
+        }
+        self.hash_slot().get().expect("the cell has just been hashed")
+    }
+
+    /// Its references have their hashes.
+    #[inline(never)]
+    fn hash_alone(&self) {
+        let mut message = Message::new();
+        self.write_representation(&mut message);
+        self.set_hash(&message.digest());
+    }
+
+    /// Writes what the hash is taken over. Its references have their hashes.
+    #[inline(always)]
+    fn write_representation(&self, message: &mut Message) {
+        message.push(&self.descriptors());
+        message.push_with(|room| write_data(self.words(), self.bit_len(), room));
+        for child in self.refs() {
+            message.push(&child.depth().to_be_bytes());
+        }
+        for child in self.refs() {
+            message.push(child.hash());
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_hash(&self, hash: &Hash) {
+        self.hash_slot().get_or_init(|| *hash);
+    }
+}
+
+/// How many cells are gathered before they are hashed. A larger tree is taken piece by piece, while it is in the cache.
+const MAX_WAITING: usize = 64;
+
+/// Cells that wait for their hashes. Each wave is a list, linked through `earlier`.
+struct Waves<'a> {
+    /// Numbered from 1, so that 0 ends a list.
+    cells: [Option<&'a Cell>; MAX_WAITING + 1],
+    earlier: [u8; MAX_WAITING + 1],
+    /// For each wave from 1 on, the cell that joined it last.
+    latest: [u8; MAX_WAITING + 2],
+    count: u8,
+}
+
+impl<'a> Waves<'a> {
+    #[inline(always)]
+    fn new() -> Self {
+        Self { cells: [None; _], earlier: [0; _], latest: [0; _], count: 0 }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, cell: &'a Cell) {
+        if !cell.has_hash() && cell.wave().get() == 0 {
+            self.add_tree(cell);
+        }
+    }
+
+    /// Recurses no deeper than [`Cell::MAX_DEPTH`].
+    fn add_tree(&mut self, cell: &'a Cell) {
+        for child in cell.refs() {
+            self.add(child);
+        }
+        if usize::from(self.count) == MAX_WAITING {
+            self.hash();
+        }
+        let mut wave = 1;
+        for child in cell.refs() {
+            wave = wave.max(child.wave().get() + 1);
+        }
+        cell.wave().set(wave);
+        self.count += 1;
+        let number = usize::from(self.count);
+        self.cells[number] = Some(cell);
+        self.earlier[number] = std::mem::replace(&mut self.latest[usize::from(wave)], self.count);
+    }
+
+    /// Hashes all that wait.
+    #[inline(never)]
+    fn hash(&mut self) {
+        let Self { cells, earlier, .. } = &*self;
+        for &latest in self.latest[1..].iter().take_while(|&&latest| latest != 0) {
+            let mut number = usize::from(latest);
+            let wave = std::iter::from_fn(move || {
+                let cell = cells[number];
+                number = earlier[number].into();
+                cell
+            });
+            sha256::digest_each(wave, Cell::write_representation, |cell, hash| {
+                cell.set_hash(hash);
+                cell.wave().set(0);
+            });
+        }
+        self.latest = [0; _];
+        self.count = 0;
     }
 }

@@ -8,6 +8,7 @@ mod exotic;
 mod hash;
 mod slice;
 mod storage;
+mod table;
 
 use std::fmt;
 
@@ -15,6 +16,7 @@ pub use builder::Builder;
 pub use exotic::{CellError, CellKind};
 pub use slice::Slice;
 pub use storage::Cell;
+pub(crate) use table::CellTable;
 
 /// A SHA-256 hash.
 pub type Hash = [u8; 32];

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::num::NonZeroU64;
 
-use super::bits::{self, first_one, pieces, top_mask};
+use super::bits::{first_one, pieces, top_mask};
 use super::{Cell, Hash};
 use crate::exception::ensure;
 use crate::value::Tag;
@@ -120,7 +120,7 @@ impl Slice {
     /// The 64 bits from `offset` on, where `offset` is at most the length. Bits past the slice's end are arbitrary.
     #[inline(always)]
     pub(crate) fn window(&self, offset: usize) -> u64 {
-        bits::window(self.cell.words(), self.bit_offset() + offset)
+        self.cell.window(self.bit_offset() + offset)
     }
 
     /// The next `bits` bits as a number, without consuming them. More than 64 is a range error.
@@ -164,11 +164,17 @@ impl Slice {
         if bits > Int::BITS && self.count_leading(negative) <= bits - Int::BITS {
             return Int::NAN;
         }
-        Int::from_limbs(std::array::from_fn(|limb| match bits.saturating_sub(64 * limb) {
-            0 => extension,
-            left @ 1..64 => self.window(0) >> (64 - left) | extension << left,
-            left => self.window(left - 64),
-        }))
+        let mut limbs = [extension; _];
+        let mut left = bits;
+        for limb in &mut limbs {
+            match left {
+                0 => break,
+                1..64 => *limb = self.window(0) >> (64 - left) | extension << left,
+                _ => *limb = self.window(left - 64),
+            }
+            left = left.saturating_sub(64);
+        }
+        Int::from_limbs(limbs)
     }
 
     /// Reads an integer of any width. One that does not fit 257 bits is NaN.
@@ -180,7 +186,7 @@ impl Slice {
     }
 
     /// Reads an amount of coins: a four-bit count of bytes, then the bytes.
-    #[inline]
+    #[inline(always)]
     pub fn load_coins(&mut self) -> Loaded<u128> {
         let bits = 8 * self.peek_uint(4)? as usize;
         self.require(4 + bits, 0)?;
@@ -232,17 +238,18 @@ impl Slice {
     /// Reads a reference.
     #[inline(always)]
     pub fn load_ref(&mut self) -> Loaded<Cell> {
-        let cell = self.refs().first().ok_or(Exception::CellUnderflow)?.clone();
-        self.skip(0, 1)?;
+        self.require(0, 1)?;
+        let cell = self.cell.refs()[self.ref_offset()].clone();
+        self.shift_bounds(1 << REF_START, 0);
         Ok(cell)
     }
 
     /// Reads a bit, and a reference if the bit is 1.
-    #[inline]
+    #[inline(always)]
     pub fn load_maybe_ref(&mut self) -> Loaded<Option<Cell>> {
-        let present = self.peek_uint(1)? as usize;
-        let cell = self.refs().first().filter(|_| present != 0).cloned();
-        self.skip(1, present)?;
+        let is_present = self.peek_uint(1)? != 0;
+        let cell = if is_present { Some(self.load_ref()?) } else { None };
+        self.shift_bounds(1 << BIT_START, 0);
         Ok(cell)
     }
 
@@ -280,6 +287,12 @@ impl Slice {
         first_one(self.bit_len().min(other.bit_len()), |at| self.window(at) ^ other.window(at))
     }
 
+    /// Whether the bits are equal. References play no part.
+    #[inline]
+    pub(crate) fn has_same_bits(&self, other: &Slice) -> bool {
+        self.bit_len() == other.bit_len() && self.common_prefix_len(other) == self.bit_len()
+    }
+
     /// Compares the bits in dictionary order. References play no part.
     pub(crate) fn compare_bits(&self, other: &Slice) -> Ordering {
         let shared = self.common_prefix_len(other);
@@ -315,9 +328,7 @@ impl From<Cell> for Slice {
 /// Slices are equal when their remaining bits and references are.
 impl PartialEq for Slice {
     fn eq(&self, other: &Self) -> bool {
-        self.bit_len() == other.bit_len()
-            && self.common_prefix_len(other) == self.bit_len()
-            && self.refs() == other.refs()
+        self.has_same_bits(other) && self.refs() == other.refs()
     }
 }
 

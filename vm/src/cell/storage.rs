@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 use std::cell::OnceCell;
+use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
 use super::exotic::{CellKind, Levels};
@@ -14,7 +15,6 @@ use crate::memory::{Count, pool};
 /// What a cell's content implies about it.
 pub(super) struct Shape {
     pub kind: CellKind,
-    pub level_mask: u8,
     pub depth: u16,
     /// Present when the level is above 0.
     pub levels: Option<Box<Levels>>,
@@ -32,7 +32,9 @@ struct Header {
     depth: u16,
     ref_count: u8,
     kind: CellKind,
-    level_mask: u8,
+    /// While the cell waits to be hashed with others, its wave. Otherwise 0.
+    wave: std::cell::Cell<u8>,
+    /// Set from the start if there are `levels`.
     hash: OnceCell<Hash>,
 }
 
@@ -84,7 +86,7 @@ impl Cell {
                 depth: shape.depth,
                 ref_count: refs.len() as u8,
                 kind: shape.kind,
-                level_mask: shape.level_mask,
+                wave: 0.into(),
                 hash: OnceCell::new(),
             });
         }
@@ -120,6 +122,15 @@ impl Cell {
         }
     }
 
+    /// The 64 bits from `offset` on, which is at most the length. Past the end they are zeros.
+    #[inline(always)]
+    pub(super) fn window(&self, offset: usize) -> u64 {
+        assert!(offset <= self.bit_len());
+        // SAFETY: one more word follows the one that holds the end of the data.
+        let pair = unsafe { self.words().get_unchecked(offset / 64..offset / 64 + 2) };
+        bits::window(pair, offset % 64)
+    }
+
     /// Ordinary, or which exotic kind.
     #[inline(always)]
     pub fn kind(&self) -> CellKind {
@@ -135,7 +146,7 @@ impl Cell {
     /// One bit for each level from 1 to 3 at which the cell has another hash.
     #[inline(always)]
     pub(crate) fn level_mask(&self) -> u8 {
-        self.header().level_mask
+        self.levels().map_or(0, |levels| levels.mask)
     }
 
     /// A cheap digest of the whole tree: equal cells have equal fingerprints. It stands in for SHA-256 in tables.
@@ -159,6 +170,11 @@ impl Cell {
     #[inline(always)]
     pub(super) fn levels(&self) -> Option<&Levels> {
         self.header().levels.as_deref()
+    }
+
+    #[inline(always)]
+    pub(super) fn wave(&self) -> &std::cell::Cell<u8> {
+        &self.header().wave
     }
 
     #[inline(always)]
@@ -203,10 +219,9 @@ impl Drop for Cell {
 }
 
 /// Up to four references, inline, that read as a plain slice.
-#[derive(Clone, Default)]
 pub(super) struct Refs {
-    /// Filled from the start: the first `len` are `Some`.
-    cells: [Option<Cell>; Cell::MAX_REFS],
+    /// The first `len` are written.
+    cells: [MaybeUninit<Cell>; Cell::MAX_REFS],
     len: u8,
 }
 
@@ -215,14 +230,42 @@ impl Refs {
     #[inline(always)]
     pub(super) fn push(&mut self, cell: Cell) -> bool {
         let Some(slot) = self.cells.get_mut(usize::from(self.len)) else { return false };
-        std::mem::forget(slot.replace(cell));
+        slot.write(cell);
         self.len += 1;
         true
     }
 
     #[inline(always)]
     pub(super) fn as_slice(&self) -> &[Cell] {
-        // SAFETY: the first `len` entries are `Some`, and `Option` of a transparent `NonNull` has its layout.
+        // SAFETY: `push` has written the first `len`.
         unsafe { std::slice::from_raw_parts(self.cells.as_ptr().cast(), self.len.into()) }
+    }
+}
+
+impl Default for Refs {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { cells: [const { MaybeUninit::uninit() }; _], len: 0 }
+    }
+}
+
+impl Clone for Refs {
+    #[inline]
+    fn clone(&self) -> Self {
+        let mut copy = Self::default();
+        for cell in self.as_slice() {
+            copy.push(cell.clone());
+        }
+        copy
+    }
+}
+
+impl Drop for Refs {
+    #[inline(always)]
+    fn drop(&mut self) {
+        for slot in self.cells.iter_mut().take(self.len.into()) {
+            // SAFETY: `push` has written the first `len`, and they end here.
+            unsafe { slot.assume_init_drop() }
+        }
     }
 }

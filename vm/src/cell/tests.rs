@@ -69,6 +69,32 @@ fn equal_content_is_equal_across_allocations() {
 }
 
 #[test]
+fn a_graph_hashed_at_once_has_the_hashes_that_it_gets_cell_by_cell() {
+    let graph = |seed: u64, reach: usize| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut cells = vec![Cell::default()];
+        for _ in 0..if cfg!(miri) { 70 } else { 500 } {
+            let mut builder = Builder::new();
+            builder.store_same(random.bool(), random.usize(..=Cell::MAX_BITS)).unwrap();
+            for _ in 0..random.usize(..=Cell::MAX_REFS) {
+                let child = random.usize(cells.len().saturating_sub(reach)..cells.len());
+                builder.store_ref(cells[child].clone()).unwrap();
+            }
+            cells.push(builder.build().unwrap());
+        }
+        cells
+    };
+    // From long chains with every child shared to wide, shallow graphs.
+    for (seed, reach) in [(1, 1), (2, 5), (3, 1000)] {
+        let (together, one_by_one) = (graph(seed, reach), graph(seed, reach));
+        Cell::hash_together(together.iter().rev());
+        for (cell, twin) in together.iter().zip(&one_by_one) {
+            assert_eq!(cell.hash(), twin.hash());
+        }
+    }
+}
+
+#[test]
 fn depth_is_limited() {
     let deepest = (0..Cell::MAX_DEPTH).try_fold(Cell::default(), |cell, _| parent(cell)).unwrap();
     assert_ne!(deepest.hash(), deepest.refs()[0].hash());

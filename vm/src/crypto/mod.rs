@@ -4,4 +4,5 @@ pub(crate) mod bls;
 mod bls_points;
 pub(crate) mod digest;
 pub(crate) mod ed25519;
+pub(crate) mod sha256;
 pub(crate) mod signatures;

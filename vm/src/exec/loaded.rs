@@ -1,25 +1,21 @@
 //! The set of cells that a run has loaded, which decides the price of the next load.
 
 use crate::Cell;
+use crate::cell::CellTable;
 
 pub(super) const FIRST_LOAD_GAS: i64 = 100;
 pub(super) const RELOAD_GAS: i64 = 25;
-/// The table's length at the start of every run. It is kept at most half full.
-const FIRST_SLOTS: usize = 64;
 /// Room for more cells than this is not kept for the next run.
 const MAX_KEPT_MEMBERS: usize = 1 << 15;
 
-/// A set of cells by content, which seldom needs their hashes.
+/// A set of cells by content.
 ///
-/// A member carries the set's number, so loading it again is one comparison. Any other cell is looked up by its
-/// fingerprint, since an equal one may be a member.
+/// A member carries the set's number, so loading it again is one comparison. Any other cell is looked up,
+/// since an equal one may be a member.
 pub(super) struct LoadedCells {
     /// No other set on this thread has had it. Cells never leave their thread.
     id: u64,
-    /// Each with its fingerprint, so that probing and growing need not visit the cell.
-    members: Vec<(u64, Cell)>,
-    /// A power of two long. Each is a member's number from 1, or 0 if it is free.
-    slots: Vec<u32>,
+    members: CellTable<()>,
 }
 
 fn new_id() -> u64 {
@@ -30,7 +26,7 @@ fn new_id() -> u64 {
 
 impl LoadedCells {
     pub(super) fn new() -> Self {
-        Self { id: new_id(), members: Vec::new(), slots: Vec::new() }
+        Self { id: new_id(), members: CellTable::new() }
     }
 
     /// A number that changes whenever cells leave the set.
@@ -54,36 +50,21 @@ impl LoadedCells {
     #[inline(never)]
     fn insert_unmarked(&mut self, cell: &Cell) -> bool {
         cell.loaded_in().set(self.id);
-        if 2 * self.members.len() == self.slots.len() {
-            self.grow();
-        }
-        let fingerprint = cell.fingerprint();
-        let mut index = fingerprint as usize;
-        loop {
-            index &= self.slots.len() - 1;
-            match self.members.get((self.slots[index] as usize).wrapping_sub(1)) {
-                Some((same, member)) if *same == fingerprint && member == cell => return false,
-                Some(_) => index += 1,
-                None => break,
-            }
-        }
-        self.members.push((fingerprint, cell.clone()));
-        self.slots[index] = self.members.len() as u32;
-        true
+        let end = self.members.len();
+        self.members.place_of(cell, || ()) == end
     }
 
-    #[cold]
-    fn grow(&mut self) {
-        let len = FIRST_SLOTS.max(8 * self.slots.len());
-        self.slots.clear();
-        self.slots.resize(len, 0);
-        for (number, &(fingerprint, _)) in (1..).zip(&self.members) {
-            let mut index = fingerprint as usize & (len - 1);
-            while self.slots[index] != 0 {
-                index = (index + 1) & (len - 1);
+    /// Records the loads of several cells, and gives their price.
+    #[inline(always)]
+    pub(super) fn load_all(&mut self, cells: &[Cell]) -> i64 {
+        let before = self.members.len();
+        for cell in cells {
+            if cell.loaded_in().replace(self.id) != self.id {
+                self.members.place_of(cell, || ());
             }
-            self.slots[index] = number;
         }
+        let first_loads = (self.members.len() - before) as i64;
+        RELOAD_GAS * cells.len() as i64 + (FIRST_LOAD_GAS - RELOAD_GAS) * first_loads
     }
 
     #[inline]
@@ -93,15 +74,11 @@ impl LoadedCells {
         }
         self.id = new_id();
         self.members.clear();
-        self.slots.truncate(FIRST_SLOTS);
-        if let Some(slots) = self.slots.first_chunk_mut() {
-            *slots = [0; FIRST_SLOTS];
-        }
     }
 
     /// The cells, in the order of their first loads.
     pub(super) fn iter(&self) -> impl Iterator<Item = &Cell> {
-        self.members.iter().map(|(_, cell)| cell)
+        self.members.iter().map(|(cell, ())| cell)
     }
 }
 

@@ -22,8 +22,10 @@ macro_rules! from_broad {
         impl From<$type> for Int {
             #[inline(always)]
             fn from(number: $type) -> Self {
-                let negative = number < <$type>::default();
-                i64::try_from(number).map_or_else(|_| Self::from_bits(number as u128, negative), Self::from)
+                match i64::try_from(number) {
+                    Ok(small) => Self::from(small),
+                    Err(_) => Self::from_bits(number as u128, number < <$type>::default()),
+                }
             }
         }
     )*};

@@ -172,9 +172,11 @@ impl Int {
     /// The number in the lowest `count` bits of its two's complement, for a count of up to 256.
     #[inline(always)]
     pub(crate) fn low_bits(&self, count: usize) -> Self {
-        let limbs = self.limbs();
-        let mask = |limb: usize| !u64::MAX.unbounded_shl(count.saturating_sub(64 * limb) as u32);
-        Self::from_limbs(std::array::from_fn(|limb| limbs[limb] & mask(limb)))
+        let mut limbs = self.limbs();
+        for (index, limb) in limbs.iter_mut().enumerate() {
+            *limb &= !u64::MAX.unbounded_shl(count.saturating_sub(64 * index) as u32);
+        }
+        Self::from_limbs(limbs)
     }
 
     /// Compares two numbers. There is no answer if either is NaN.

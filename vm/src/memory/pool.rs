@@ -37,6 +37,13 @@ thread_local! {
     static SWEEPER: Sweeper = const { Sweeper };
 }
 
+/// This thread's lists. Larger closures for `with` are not always inlined, and these are the hottest paths there are.
+#[inline(always)]
+fn lists() -> &'static Lists {
+    // SAFETY: they have no destructor, so they last as long as the thread, which the reference cannot leave.
+    unsafe { &*LISTS.with(std::ptr::from_ref) }
+}
+
 impl Lists {
     #[inline(always)]
     fn take(&self, class: usize) -> Link {
@@ -88,7 +95,10 @@ fn layout(class: usize) -> Layout {
 #[inline(always)]
 pub(crate) fn allocate(size: usize) -> NonNull<u8> {
     let class = class_of(size);
-    LISTS.with(|lists| lists.take(class)).unwrap_or_else(|| allocate_new(class))
+    match lists().take(class) {
+        Some(block) => block,
+        None => allocate_new(class),
+    }
 }
 
 #[inline(never)]
@@ -107,7 +117,8 @@ fn allocate_new(class: usize) -> NonNull<u8> {
 #[inline(always)]
 pub(crate) unsafe fn release(block: NonNull<u8>, size: usize) {
     let class = class_of(size);
-    LISTS.with(|lists| match lists.room.get().checked_sub(class * GRAIN) {
+    let lists = lists();
+    match lists.room.get().checked_sub(class * GRAIN) {
         Some(room) => {
             lists.room.set(room);
             // SAFETY: the block is ours again, and large and aligned enough for a link.
@@ -115,5 +126,5 @@ pub(crate) unsafe fn release(block: NonNull<u8>, size: usize) {
         }
         // SAFETY: the block came from `allocate_new` with this class.
         None => unsafe { alloc::dealloc(block.as_ptr(), layout(class)) },
-    });
+    }
 }

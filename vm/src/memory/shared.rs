@@ -30,7 +30,8 @@ impl Count {
         let count = self.0.get().wrapping_add(1);
         self.0.set(count);
         if count == 0 {
-            std::process::abort();
+            std::hint::cold_path();
+            trap();
         }
     }
 
@@ -43,6 +44,18 @@ impl Count {
         }
         shared
     }
+}
+
+/// Ends the process. A call of `abort` would make every kernel that copies a value align the native stack first.
+#[inline(always)]
+fn trap() -> ! {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: the instruction only raises an exception.
+    unsafe {
+        std::arch::asm!("ud2", options(noreturn, nomem, nostack))
+    }
+    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+    std::process::abort()
 }
 
 #[repr(C)]

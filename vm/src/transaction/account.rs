@@ -1,6 +1,6 @@
 //! Accounts, as a shard keeps them.
 
-use super::census::{Census, Roots};
+use super::census::{Census, Index, Roots};
 use super::layout::{Size, consumed, load_loose_coins, open, well_formed};
 use super::{Currency, Error, StateInit};
 use crate::address::MsgAddress;
@@ -48,8 +48,8 @@ pub struct Account {
     /// The bits of `used` that lie in the account's own cell.
     pub(super) own_bits: u64,
     pub(super) index_hash: Option<Hash>,
-    /// The storage dictionary itself, if a transaction of ours made it.
-    pub(super) index: Option<Cell>,
+    /// The storage dictionary itself, as far as a transaction of ours has made it.
+    pub(super) index: Index,
     /// The least logical time of the next transaction.
     pub(super) next_lt: u64,
     pub(super) last_lt: u64,
@@ -82,7 +82,7 @@ impl Account {
             used: Size::default(),
             own_bits: 0,
             index_hash: None,
-            index: None,
+            index: Index::Unknown,
             next_lt: 0,
             last_lt: 0,
             last_hash: Hash::default(),
@@ -121,7 +121,8 @@ impl Account {
     pub(super) fn read(cell: Cell) -> Result<Option<Self>, Exception> {
         let slice = &mut open(&cell)?;
         if !slice.load_bit()? {
-            return well_formed(slice.is_empty()).map(|()| None);
+            well_formed(slice.is_empty())?;
+            return Ok(None);
         }
         let (written_address, (address, anycast)) = consumed(slice, load_account_address)?;
         let mut account = Self::blank(address, written_address, cell);
@@ -136,16 +137,22 @@ impl Account {
         account.own_bits = slice.bit_len() as u64;
         account.next_lt = slice.load_uint(64)?;
         let (balance, shortest_balance) = Currency::load(slice)?;
-        (account.debt, account.balance, account.anycast) = (debt, balance, anycast);
+        account.debt = debt;
+        account.balance = balance;
+        account.anycast = anycast;
         if slice.load_bit()? {
-            (account.status, account.state) = (Status::Active, StateInit::load(slice)?);
+            account.status = Status::Active;
+            account.state = StateInit::load(slice)?;
         } else if slice.load_bit()? {
-            (account.status, account.frozen_hash) = (Status::Frozen, Some(slice.load_hash()?));
+            account.status = Status::Frozen;
+            account.frozen_hash = Some(slice.load_hash()?);
         } else {
-            (account.status, account.written_address) = (Status::Uninit, account.plain_address());
+            account.status = Status::Uninit;
+            account.written_address = account.plain_address();
             account.anycast = None;
         }
-        well_formed(slice.is_empty() && shortest_debt && shortest_balance).map(|()| Some(account))
+        well_formed(slice.is_empty() && shortest_debt && shortest_balance)?;
+        Ok(Some(account))
     }
 
     /// The `ShardAccount` cell.
@@ -197,19 +204,34 @@ impl Account {
 
     /// A census to count this account's next state with.
     pub(super) fn census(&self) -> Census {
-        let Some(index) = self.index.clone() else { return Census::new() };
+        let Index::Kept(index) = &self.index else { return Census::new() };
         let size = Size { cells: self.used.cells - 1, bits: self.used.bits - self.own_bits };
-        Census::resume(paid_roots(&self.state, None), size, index)
+        Census::resume(paid_roots(&self.state, None), size, index.clone())
     }
 }
 
 /// The cells under an account that it pays storage for.
 pub(super) fn paid_roots(state: &StateInit, extra_currencies: Option<&Cell>) -> Roots {
-    extra_currencies.into_iter().chain(state.roots().into_iter().flatten()).cloned().collect()
+    let mut roots = Roots::new();
+    for root in
+        [extra_currencies, state.code.as_ref(), state.data.as_ref(), state.libraries.as_ref()].into_iter().flatten()
+    {
+        roots.push(root.clone());
+    }
+    roots
 }
 
 /// Reads a standard address, and gives the account that it leads to.
+#[inline(always)]
 pub(super) fn load_account_address(slice: &mut Slice) -> Result<(Address, Option<Anycast>), Exception> {
+    match Address::load_plain(slice) {
+        Some(address) => Ok((address, None)),
+        None => load_unusual_address(slice),
+    }
+}
+
+#[cold]
+fn load_unusual_address(slice: &mut Slice) -> Result<(Address, Option<Anycast>), Exception> {
     let MsgAddress::Internal { anycast, workchain, mut account, variable: false } = MsgAddress::load(slice)? else {
         return Err(Exception::CellUnderflow);
     };

@@ -88,7 +88,8 @@ impl Executor<'_> {
         header.bounced = true;
         header.value = Currency { coins: left.coins - fee, ..left };
         header.forward_fee = fee - collected;
-        (header.created_lt, header.created_at) = (self.lt + 1, self.block.now);
+        header.created_lt = self.lt + 1;
+        header.created_at = self.block.now;
         let mut message = Message::new(header, None, Part::Inline(body.to_slice()));
         let cell = message.to_cell().or_else(|_| message.make_room().and_then(|_| message.to_cell()))?;
         self.messages.push(cell);

@@ -1,14 +1,12 @@
 //! Counting distinct cells, for the fees and limits of messages and accounts.
 
-use std::collections::hash_map;
-
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::Excess;
 use super::layout::Size;
-use crate::dict::{Dict, Free, Key, Mode};
-use crate::{Builder, Cell, CellKind, Exception};
+use crate::cell::CellTable;
+use crate::dict::{Dict, Free, Key, Mode, digest};
+use crate::{Builder, Cell, CellKind, Exception, Hash};
 
 /// The deepest nesting of Merkle cells that a message, a library or an account may hold.
 const MAX_MERKLE_DEPTH: u8 = 2;
@@ -16,8 +14,9 @@ const MAX_MERKLE_DEPTH: u8 = 2;
 const INDEX_KEY_BITS: usize = 256;
 const MERKLE_DEPTH_BITS: usize = 2;
 const REFERENCES_BITS: usize = 32;
-/// Room for the code of a usual contract, so that the table seldom grows.
-const USUAL_CELLS: usize = 56;
+const VALUE_BITS: usize = REFERENCES_BITS + MERKLE_DEPTH_BITS;
+/// Above this many cells, changing an index costs less than hashing a new one.
+const KEEP_INDEX_ABOVE_CELLS: u64 = 64;
 
 /// Checks a depth that a census gave.
 #[inline]
@@ -38,23 +37,33 @@ struct Entry {
 }
 
 impl Entry {
-    fn to_builder(self) -> Result<Builder, Exception> {
-        let mut value = Builder::new();
-        value.store_uint(self.references.into(), REFERENCES_BITS)?;
-        value.store_uint(self.merkle_depth.into(), MERKLE_DEPTH_BITS)?;
-        Ok(value)
+    /// Its value in the index.
+    fn value(self) -> u64 {
+        u64::from(self.references) << MERKLE_DEPTH_BITS | u64::from(self.merkle_depth)
     }
+}
+
+/// What is at hand of an account's *index*, the storage dictionary: from the hash of each cell to its references and
+/// Merkle depth. The account itself records only the index's hash.
+#[derive(Clone, Debug, Default)]
+pub(super) enum Index {
+    #[default]
+    Unknown,
+    /// Its hash has been computed once, without its cells. An account that comes back is likely to come again.
+    Hashed,
+    /// Its root.
+    Kept(Cell),
 }
 
 /// The distinct cells under some roots.
 ///
-/// An account's census can go on from its *index*, the storage dictionary that the previous one ended with. A
-/// transaction then costs in proportion to what it changed, however large the account is.
+/// An account's census can go on from the index that the previous one ended with. A transaction
+/// then costs in proportion to what it changed, however large the account is.
 pub(super) struct Census {
     pub size: Size,
     max_cells: u64,
     roots: Roots,
-    entries: HashMap<Cell, Entry>,
+    entries: CellTable<Entry>,
     index: Dict,
 }
 
@@ -64,9 +73,10 @@ impl Census {
     }
 
     /// A census that stops going deeper once it has more than `max_cells`.
+    #[inline]
     pub fn up_to(max_cells: u64) -> Self {
         let index = Dict::new(None, INDEX_KEY_BITS);
-        Self { size: Size::default(), max_cells, roots: Roots::new(), entries: HashMap::default(), index }
+        Self { size: Size::default(), max_cells, roots: Roots::new(), entries: CellTable::new(), index }
     }
 
     /// Goes on from a census of `roots` that came to `size` and `index`.
@@ -90,7 +100,8 @@ impl Census {
 
     /// Recurses no deeper than [`Cell::MAX_DEPTH`], as `remove` does.
     fn add(&mut self, cell: &Cell) -> u8 {
-        let entry = self.entry(cell);
+        let place = self.place_of(cell);
+        let entry = self.entries.value_mut(place);
         entry.references += 1;
         if entry.references > 1 {
             return entry.merkle_depth;
@@ -107,13 +118,14 @@ impl Census {
         depth += u8::from(matches!(cell.kind(), CellKind::MerkleProof | CellKind::MerkleUpdate));
         if depth > 0 {
             depth = depth.min(MAX_MERKLE_DEPTH + 1);
-            self.entry(cell).merkle_depth = depth;
+            self.entries.value_mut(place).merkle_depth = depth;
         }
         depth
     }
 
     fn remove(&mut self, cell: &Cell) {
-        let entry = self.entry(cell);
+        let place = self.place_of(cell);
+        let entry = self.entries.value_mut(place);
         entry.references -= 1;
         if entry.references == 0 {
             self.size.cells -= 1;
@@ -124,35 +136,42 @@ impl Census {
         }
     }
 
-    fn entry(&mut self, cell: &Cell) -> &mut Entry {
-        if self.entries.is_empty() {
-            self.entries.reserve(USUAL_CELLS);
-        }
-        match self.entries.entry(cell.clone()) {
-            hash_map::Entry::Occupied(known) => known.into_mut(),
-            hash_map::Entry::Vacant(slot) if self.index.root().is_none() => slot.insert(Entry::default()),
-            hash_map::Entry::Vacant(slot) => slot.insert(indexed_entry(&self.index, cell).unwrap_or_default()),
-        }
+    #[inline(always)]
+    fn place_of(&mut self, cell: &Cell) -> usize {
+        let index = &self.index;
+        self.entries.place_of(cell, || index.root().and_then(|_| indexed_entry(index, cell)).unwrap_or_default())
     }
 
-    /// The storage dictionary: from the hash of each cell to its references and Merkle depth.
-    pub fn into_index(mut self) -> Result<Option<Cell>, Exception> {
+    /// The hash of the index, and what to keep of it, given what was at hand `before`.
+    pub fn into_index(mut self, before: &Index) -> Result<(Hash, Index), Exception> {
+        Cell::hash_together(&self.roots);
         let changed = self.entries.iter().filter(|(_, entry)| entry.references != entry.indexed);
-        if self.index.root().is_none() {
-            let mut sorted: Vec<_> = changed.map(|(cell, &entry)| (cell.hash(), entry)).collect();
-            sorted.sort_unstable_by_key(|&(hash, _)| hash);
+        if self.index.root().is_some() {
+            for (cell, entry) in changed {
+                let key = Key::from_bytes(cell.hash());
+                if entry.references == 0 {
+                    self.index.remove(&key, &mut Free)?;
+                } else {
+                    let mut value = Builder::new();
+                    value.store_uint(entry.value(), VALUE_BITS)?;
+                    self.index.set(&key, &value, Mode::Set, &mut Free)?;
+                }
+            }
+        } else if matches!(before, Index::Hashed) && self.size.cells > KEEP_INDEX_ABOVE_CELLS {
+            let mut sorted: Vec<_> = changed.map(|(cell, entry)| (cell.hash(), entry.value())).collect();
+            sorted.sort_unstable();
             let key = |at: usize| Key::from_bytes(sorted[at].0);
-            let value = |at: usize, leaf: &mut Builder| leaf.store_builder(&sorted[at].1.to_builder()?).map(drop);
-            return Dict::from_sorted(INDEX_KEY_BITS, sorted.len(), key, value).map(Dict::into_root);
+            let value = |at: usize, leaf: &mut Builder| leaf.store_uint(sorted[at].1, VALUE_BITS).map(drop);
+            self.index = Dict::from_sorted(INDEX_KEY_BITS, sorted.len(), key, value)?;
+        } else {
+            let mut entries = Vec::with_capacity(self.entries.len());
+            entries.extend(changed.map(|(cell, entry)| digest::Entry::new(cell.hash(), entry.value())));
+            return Ok((digest::root_hash(&entries, VALUE_BITS).unwrap_or_default(), Index::Hashed));
         }
-        for (cell, entry) in changed {
-            let key = Key::from_bytes(cell.hash());
-            match entry.references {
-                0 => self.index.remove(&key, &mut Free)?,
-                _ => self.index.set(&key, &entry.to_builder()?, Mode::Set, &mut Free)?,
-            };
-        }
-        Ok(self.index.into_root())
+        Ok(match self.index.into_root() {
+            Some(root) => (*root.hash(), Index::Kept(root)),
+            None => (Hash::default(), Index::Unknown),
+        })
     }
 }
 

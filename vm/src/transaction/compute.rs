@@ -154,12 +154,14 @@ impl Executor<'_> {
             if computed.exit_code == Exception::OutOfGas.code() {
                 return Err(Error::Impossible("code with a fixed price of gas ran out of it"));
             }
-            (computed.gas_used, computed.steps) = (gas, 0);
+            computed.gas_used = gas;
+            computed.steps = 0;
         }
         if computed.accepted {
             computed.gas_fee = self.pay_for_gas(computed.gas_used)?;
             if let Some(state) = incoming {
-                (self.next.status, self.next.state) = (Status::Active, state.clone());
+                self.next.status = Status::Active;
+                self.next.state = state.clone();
             }
         }
         Ok(Ok(computed))

@@ -1,9 +1,8 @@
 //! The block that a transaction is in, and the context that contracts find in c7.
 
-use sha2::{Digest, Sha256};
-
 use super::import::Inbound;
 use super::{Account, Config, Currency, since};
+use crate::crypto::sha256;
 use crate::{Builder, Cell, Hash, Libraries, Run, Slice, Tuple, Value};
 
 const CONTEXT_TAG: u32 = 0x076e_f1ea;
@@ -58,7 +57,10 @@ impl Context<'_> {
     }
 
     fn to_tuple(&self, config: &Config, block: &Block) -> Tuple {
-        let seed: Hash = Sha256::new().chain_update(block.seed).chain_update(self.account).finalize().into();
+        let mut seeded = sha256::Message::new();
+        seeded.push(&block.seed);
+        seeded.push(self.account);
+        let seed = seeded.digest();
         let nothing = Currency::default();
         let value = self.value.unwrap_or(&nothing);
         let mut entries = Vec::with_capacity(18);
@@ -91,7 +93,9 @@ impl Context<'_> {
     fn message_entry(&self, value: &Currency) -> Tuple {
         let Some(Inbound { header, init, .. }) = self.inbound else {
             let mut entries = vec![Value::from(0); 10];
-            (entries[2], entries[8], entries[9]) = (no_address().into(), Value::NULL, Value::NULL);
+            entries[2] = no_address().into();
+            entries[8] = Value::NULL;
+            entries[9] = Value::NULL;
             return entries.into();
         };
         Tuple::from(vec![

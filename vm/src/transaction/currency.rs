@@ -44,6 +44,7 @@ impl Currency {
     }
 
     /// Reads an amount, and whether its coins were written in the shortest form.
+    #[inline(always)]
     pub(super) fn load(slice: &mut Slice) -> Result<(Self, bool), Exception> {
         let (coins, shortest) = load_loose_coins(slice)?;
         Ok((Self { coins, extra: slice.load_maybe_ref()? }, shortest))
@@ -55,7 +56,7 @@ impl Currency {
 
     /// The pair that contracts see.
     pub(super) fn to_value(&self) -> Value {
-        Tuple::from_iter([self.coins.into(), self.extra.clone().into()]).into()
+        Tuple::pair(self.coins.into(), self.extra.clone().into()).into()
     }
 
     pub(super) fn is_zero(&self) -> bool {
@@ -72,6 +73,7 @@ impl Currency {
     }
 
     /// The number of extra currencies, if each has a positive amount in the shortest form.
+    #[inline]
     pub(super) fn extra_count(&self) -> Option<usize> {
         count_valid_entries(self.extra.as_ref(), ID_BITS, CHECKED_CELLS, |value| load_amount(value).is_ok())
     }

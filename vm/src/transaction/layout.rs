@@ -16,7 +16,8 @@ pub(super) fn well_formed(condition: bool) -> Result<(), Exception> {
 /// Opens a cell for reading. No structure lies in an exotic cell.
 #[inline]
 pub(super) fn open(cell: &Cell) -> Result<Slice, Exception> {
-    well_formed(!cell.is_exotic()).map(|()| cell.to_slice())
+    well_formed(!cell.is_exotic())?;
+    Ok(cell.to_slice())
 }
 
 /// Runs `read`, and gives the part of `slice` that it consumed along with its result.
@@ -32,7 +33,7 @@ pub(super) fn consumed<T>(
 }
 
 /// Reads coins, and whether they were written without leading zero bytes.
-#[inline]
+#[inline(always)]
 pub(super) fn load_loose_coins(slice: &mut Slice) -> Result<(u128, bool), Exception> {
     let bytes = slice.peek_uint(4)? as u32;
     let amount = slice.load_coins()?;
@@ -97,13 +98,17 @@ impl std::ops::Add for Size {
 }
 
 /// The number of entries, if the dictionary has at most `max_cells` cells and every value is `valid`.
+#[inline(always)]
 pub(super) fn count_valid_entries(
     root: Option<&Cell>,
     key_bits: usize,
     max_cells: usize,
     valid: impl Fn(Slice) -> bool,
 ) -> Option<usize> {
-    let Some(root) = root else { return Some(0) };
+    root.map_or(Some(0), |root| count_entries_under(root, key_bits, max_cells, &valid))
+}
+
+fn count_entries_under(root: &Cell, key_bits: usize, max_cells: usize, valid: &dyn Fn(Slice) -> bool) -> Option<usize> {
     let max_entries = max_cells.div_ceil(2);
     Dict::new(Some(root.clone()), key_bits)
         .iter()

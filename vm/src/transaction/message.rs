@@ -248,7 +248,8 @@ impl Message {
             // The fee for the import is computed, whatever is written here.
             (_, shortest_fee) = load_loose_coins(slice)?;
         } else {
-            (header.created_lt, header.created_at) = (slice.load_uint(64)?, slice.load_uint(32)? as u32);
+            header.created_lt = slice.load_uint(64)?;
+            header.created_at = slice.load_uint(32)? as u32;
         }
         let init = match slice.load_bit()? {
             false => None,

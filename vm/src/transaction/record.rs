@@ -1,6 +1,5 @@
 //! The end of a transaction: the account's new state, and the cell that records it all.
 
-use super::action::ActionPhase;
 use super::bounce::BouncePhase;
 use super::compute::store_compute_phase;
 use super::import::Inbound;
@@ -56,10 +55,12 @@ impl Executor<'_> {
             self.next.state.fixed_prefix = old.anycast.map_or(0, |anycast| anycast.depth);
         }
         let end_status = self.settle_status()?;
-        let description = self.describe(inbound, &phases)?;
         let messages = self.messages_cell(inbound)?;
         self.next.next_lt = self.lt + self.lts_taken;
         let mut account = old.updated(self.next, self.config)?;
+        // The cells below hold the hashes of these as data.
+        Cell::hash_together([&old.cell, &account.cell, &messages].into_iter().chain(action_list(&phases)));
+        let description = describe(self.input, &phases, self.destroyed)?;
 
         let mut update = Builder::new();
         update.store_uint(HASH_UPDATE_TAG, 8)?.store_bytes(old.cell.hash())?.store_bytes(account.cell.hash())?;
@@ -70,7 +71,8 @@ impl Executor<'_> {
         root.store_uint(old.status as u64, 2)?.store_uint(end_status as u64, 2)?.store_ref(messages)?;
         Currency::from(self.total_fees).store(&mut root)?;
         let cell = root.store_ref(update.build()?)?.store_ref(description)?.build()?;
-        (account.last_lt, account.last_hash) = (self.lt, *cell.hash());
+        account.last_lt = self.lt;
+        account.last_hash = *cell.hash();
 
         Ok(Transaction {
             cell,
@@ -120,26 +122,33 @@ impl Executor<'_> {
         let inbound = inbound.map(|inbound| inbound.cell.clone());
         Ok(Builder::new().store_maybe_ref(inbound)?.store_maybe_ref(outbound.into_root())?.build()?)
     }
+}
 
-    fn describe(&self, inbound: Option<&Inbound>, phases: &Phases) -> Result<Cell, Error> {
-        let builder = &mut Builder::new();
-        if inbound.is_some() {
-            phases.storage.store(builder.store_uint(0b0000, 4)?.store_bit(phases.credit_first)?.store_bit(true)?)?;
-            builder.store_bit(phases.credit.is_some())?;
-            if let Some(credit) = &phases.credit {
-                // The zero says that no debt was collected: the storage phase alone does that.
-                credit.store(builder.store_bit(false)?)?;
-            }
-        } else {
-            phases.storage.store(builder.store_uint(0b001, 3)?.store_bit(matches!(self.input, Input::Tock))?)?;
+/// The list that the action phase was given, if there was one.
+fn action_list(phases: &Phases) -> Option<&Cell> {
+    Some(&phases.compute.as_ref().ok()?.committed.as_ref()?.actions)
+}
+
+fn describe(input: Input<'_>, phases: &Phases, destroyed: bool) -> Result<Cell, Error> {
+    let has_message = matches!(input, Input::Message(_));
+    let builder = &mut Builder::new();
+    if has_message {
+        phases.storage.store(builder.store_uint(0b0000, 4)?.store_bit(phases.credit_first)?.store_bit(true)?)?;
+        builder.store_bit(phases.credit.is_some())?;
+        if let Some(credit) = &phases.credit {
+            // The zero says that no debt was collected: the storage phase alone does that.
+            credit.store(builder.store_bit(false)?)?;
         }
-        store_compute_phase(&phases.compute, builder)?;
-        let aborted = phases.action.as_ref().is_none_or(|action| action.result_code != 0);
-        builder.store_maybe_ref(phases.action.as_ref().map(ActionPhase::to_cell).transpose()?)?.store_bit(aborted)?;
-        if inbound.is_some() {
-            builder.store_bit(phases.bounce.is_some())?;
-            phases.bounce.iter().try_for_each(|bounce| bounce.store(builder))?;
-        }
-        Ok(builder.store_bit(self.destroyed)?.build()?)
+    } else {
+        phases.storage.store(builder.store_uint(0b001, 3)?.store_bit(matches!(input, Input::Tock))?)?;
     }
+    store_compute_phase(&phases.compute, builder)?;
+    let aborted = phases.action.as_ref().is_none_or(|action| action.result_code != 0);
+    let action = phases.action.as_ref().zip(action_list(phases)).map(|(action, list)| action.to_cell(list));
+    builder.store_maybe_ref(action.transpose()?)?.store_bit(aborted)?;
+    if has_message {
+        builder.store_bit(phases.bounce.is_some())?;
+        phases.bounce.iter().try_for_each(|bounce| bounce.store(builder))?;
+    }
+    Ok(builder.store_bit(destroyed)?.build()?)
 }

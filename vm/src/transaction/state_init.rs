@@ -29,7 +29,8 @@ impl StateInit {
     /// Reads a state that fills `slice`.
     pub fn parse(mut slice: Slice) -> Result<Self, Exception> {
         let state = Self::load(&mut slice)?;
-        well_formed(slice.is_empty()).map(|()| state)
+        well_formed(slice.is_empty())?;
+        Ok(state)
     }
 
     /// The cell whose hash is the contract's address.

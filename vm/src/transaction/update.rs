@@ -1,7 +1,7 @@
 //! Writing an account's next state.
 
 use super::account::paid_roots;
-use super::census::Census;
+use super::census::{Census, Index};
 use super::layout::{Size, store_nonzero_coins};
 use super::{Account, Block, Config, Currency, Error, StateInit, Status, since};
 use crate::{Address, Builder, Cell, Hash, Slice};
@@ -34,7 +34,7 @@ pub struct Update {
 struct Usage {
     used: Size,
     index_hash: Option<Hash>,
-    index: Option<Cell>,
+    index: Index,
 }
 
 impl Account {
@@ -84,7 +84,8 @@ impl Account {
                 None => storage.store_uint(0b00, 2)?,
             };
         }
-        let Usage { used, index_hash, index } = self.usage_after(&mut update, storage.bit_len() as u64, config)?;
+        let own_bits = storage.bit_len() as u64;
+        let Usage { used, index_hash, index } = self.usage_after(&mut update, own_bits, config)?;
 
         let mut builder = Builder::new();
         builder.store_bit(true)?.store_slice(&update.written_address)?;
@@ -94,8 +95,33 @@ impl Account {
             builder.store_bytes(hash)?;
         }
         store_nonzero_coins(builder.store_uint(update.last_paid.into(), 32)?, update.debt)?;
-        // Reading the cell back leaves no room for the fields and the cell to disagree.
-        let Ok(Some(written)) = Self::read(builder.store_builder(&storage)?.build()?) else {
+        let cell = builder.store_builder(&storage)?.build()?;
+        if update.status == Status::Active && Address::fills(&update.written_address) {
+            let mut content = cell.to_slice();
+            content.skip(1, 0)?;
+            return Ok(Self {
+                address: self.address,
+                // The old slice would keep the old state alive.
+                written_address: content.load_slice(Address::BITS, 0)?,
+                anycast: None,
+                status: Status::Active,
+                state: update.state,
+                frozen_hash: None,
+                balance: update.balance,
+                debt: update.debt,
+                last_paid: update.last_paid,
+                used,
+                own_bits,
+                index_hash,
+                index,
+                next_lt: update.next_lt,
+                last_lt: self.last_lt,
+                last_hash: self.last_hash,
+                cell,
+            });
+        }
+        // In the rare cases, reading the cell back leaves no room for the fields and the cell to disagree.
+        let Ok(Some(written)) = Self::read(cell) else {
             return Err(Error::Account("its workchain has no standard addresses"));
         };
         Ok(Self { index, last_lt: self.last_lt, last_hash: self.last_hash, ..written })
@@ -103,23 +129,27 @@ impl Account {
 
     fn usage_after(&self, update: &mut Update, own_bits: u64, config: &Config) -> Result<Usage, Error> {
         let pays_for_extra = config.version < since::SEPARATE_EXTRA_CURRENCIES;
+        let keeps_roots = update.state.roots() == self.state.roots()
+            && (!pays_for_extra || update.balance.extra == self.balance.extra);
         let roots = |state, balance: &Currency| paid_roots(state, balance.extra.as_ref().filter(|_| pays_for_extra));
-        let new_roots = roots(&update.state, &update.balance);
+        // Only the cells count, whichever parts of the account they are.
+        let has_same_cells = keeps_roots || roots(&update.state, &update.balance) == roots(&self.state, &self.balance);
         let indexed = config.version >= since::STORAGE_DICTIONARY && !self.address.is_masterchain();
         let lacks_index = indexed && self.index_hash.is_none() && self.used.cells > RECOUNT_ABOVE_CELLS;
 
-        if self.status != Status::Absent && !lacks_index && new_roots == roots(&self.state, &self.balance) {
+        if self.status != Status::Absent && !lacks_index && has_same_cells {
             let bits = self.used.bits.wrapping_sub(self.own_bits).wrapping_add(own_bits);
-            let (index_hash, index) = if indexed { (self.index_hash, self.index.clone()) } else { (None, None) };
+            let (index_hash, index) =
+                if indexed { (self.index_hash, self.index.clone()) } else { (None, Index::Unknown) };
             return Ok(Usage { used: Size { bits, ..self.used }, index_hash, index });
         }
         let mut census = update.census.take().unwrap_or_else(|| self.census());
-        census.replace_roots(new_roots);
+        census.replace_roots(roots(&update.state, &update.balance));
         let used = census.size + Size { cells: 1, bits: own_bits };
         if !indexed || used.cells < config.limits.acc_state_cells_for_storage_dict.into() {
-            return Ok(Usage { used, index_hash: None, index: None });
+            return Ok(Usage { used, index_hash: None, index: Index::Unknown });
         }
-        let index = census.into_index()?;
-        Ok(Usage { used, index_hash: Some(index.as_ref().map_or_else(Hash::default, |root| *root.hash())), index })
+        let (hash, index) = census.into_index(&self.index)?;
+        Ok(Usage { used, index_hash: Some(hash), index })
     }
 }

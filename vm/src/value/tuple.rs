@@ -26,6 +26,12 @@ impl Tuple {
         Self(Shared::new_with(Items::new))
     }
 
+    /// A tuple of two items.
+    #[inline]
+    pub(crate) fn pair(first: Value, second: Value) -> Self {
+        Self(Shared::new_with(|| Items::from_buf_and_len([first, second, Value::NULL, Value::NULL], 2)))
+    }
+
     /// Adds an item at the end.
     #[inline]
     pub fn push(&mut self, item: Value) {

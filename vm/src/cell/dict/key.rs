@@ -50,9 +50,16 @@ impl Key {
     }
 
     /// Whole bytes, at most 127 of them.
+    #[inline]
     pub fn from_bytes(bytes: &[u8]) -> Self {
-        let mut key = Self::default();
-        key.extend(8 * bytes.len(), |at| bits::word_from_bytes(&bytes[at / 8..]));
+        let mut key = Self { len: 8 * bytes.len(), ..Self::default() };
+        assert!(key.len <= Cell::MAX_BITS, "a key has at most 1023 bits");
+        let words = key.words.make_mut();
+        let (whole, rest) = bytes.as_chunks();
+        for (word, bytes) in words.iter_mut().zip(whole) {
+            *word = u64::from_be_bytes(*bytes);
+        }
+        words[whole.len()] = bits::word_from_bytes(rest);
         key
     }
 
@@ -66,6 +73,9 @@ impl Key {
     }
 
     fn from_wide(value: &Int, bits: usize, signed: bool) -> Option<Self> {
+        if (bits, signed) == (256, false) {
+            return Some(Self::from_bytes(&value.to_hash()?));
+        }
         let mut builder = Builder::new();
         builder.store_int(value, bits, signed).ok()?;
         Some(Self { words: Shared::new(builder.words().try_into().ok()?), len: bits })

@@ -3,6 +3,7 @@
 //! Gas depends on which cells are loaded and made, and in which order, so each operation does exactly the network's.
 
 mod bulk;
+pub(crate) mod digest;
 mod edit;
 mod key;
 mod node;

@@ -55,7 +55,8 @@ impl Action {
             }
             _ => return Err(Exception::CellUnderflow),
         };
-        well_formed(slice.is_empty()).map(|()| action)
+        well_formed(slice.is_empty())?;
+        Ok(action)
     }
 
     pub fn ignores_errors(&self) -> bool {
@@ -80,7 +81,8 @@ fn parse_message(cell: &Cell) -> Result<Message, Exception> {
     let parts = message.init.iter().chain([&message.body]).filter(|part| matches!(part, Part::Ref(_))).count();
     // The action's cell and the message's count too.
     let follows_schema = message.header.value.follows_schema(CHECKED_CELLS - 2 - parts);
-    well_formed(follows_schema && message.header.kind != MessageKind::ExternalIn).map(|()| message)
+    well_formed(follows_schema && message.header.kind != MessageKind::ExternalIn)?;
+    Ok(message)
 }
 
 /// What an action asks for, as far as its start tells, whatever follows.

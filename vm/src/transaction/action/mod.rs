@@ -10,7 +10,7 @@ use list::{Action, Listed};
 use super::layout::{Size, store_nonzero_coins, store_nonzero_i32};
 use super::storage::StatusChange;
 use super::{Currency, Error, Executor, Obstacle, Setback, Status, since};
-use crate::{Builder, Cell, CellError, Committed, Exception, Hash};
+use crate::{Builder, Cell, CellError, Committed, Exception};
 
 /// In the mode of any action: if it fails, the inbound message bounces.
 const BOUNCE_ON_FAILURE: u8 = 16;
@@ -64,7 +64,6 @@ pub struct ActionPhase {
     /// The actions carried out that are not sends.
     others: usize,
     sent_size: Size,
-    list_hash: Hash,
 }
 
 impl ActionPhase {
@@ -73,7 +72,7 @@ impl ActionPhase {
         (self.result_code != 0).then_some(self.last_tried)
     }
 
-    pub(super) fn to_cell(&self) -> Result<Cell, Error> {
+    pub(super) fn to_cell(&self, list: &Cell) -> Result<Cell, Error> {
         let builder = &mut Builder::new();
         builder.store_bit(self.result_code == 0)?.store_bit(self.valid)?.store_bit(self.no_funds)?;
         self.change.store(builder)?;
@@ -84,7 +83,7 @@ impl ActionPhase {
         for count in [self.actions, self.others, self.skipped, self.sent] {
             builder.store_uint(count as u64, 16)?;
         }
-        self.sent_size.store(builder.store_bytes(&self.list_hash)?)?;
+        self.sent_size.store(builder.store_bytes(list.hash())?)?;
         builder.build().map_err(CellError::into)
     }
 }
@@ -112,7 +111,7 @@ impl Executor<'_> {
         gas_fee: u128,
         original_balance: &Currency,
     ) -> Result<ActionPhase, Error> {
-        let mut phase = ActionPhase { list_hash: *committed.actions.hash(), ..ActionPhase::default() };
+        let mut phase = ActionPhase::default();
         let Some(list) = phase.read_list(&committed.actions, self.setbacks) else { return Ok(phase) };
         let actions = Actions {
             phase: ActionPhase { valid: true, ..phase },
@@ -138,7 +137,8 @@ impl Actions<'_, '_> {
         // Changes to libraries stay even when a later action fails.
         let mut state = self.executor.next.state.clone();
         if all_done {
-            (state.code, state.data) = (self.new_code.take().or(state.code), Some(data.clone()));
+            state.code = self.new_code.take().or(state.code);
+            state.data = Some(data.clone());
         }
         let (version, limits) = (self.executor.config.version, &self.executor.config.limits);
         let checked = if self.executor.special {
@@ -223,7 +223,8 @@ impl Actions<'_, '_> {
         let fine = (self.phase.fine + self.pending_fine).min(*balance);
         *balance -= fine;
         self.executor.total_fees += fine;
-        (self.phase.fine, self.phase.collected) = (fine, fine);
+        self.phase.fine = fine;
+        self.phase.collected = fine;
     }
 
     fn apply(mut self) -> Result<ActionPhase, Error> {
@@ -231,7 +232,8 @@ impl Actions<'_, '_> {
         executor.next.balance =
             self.remaining.checked_add(&self.reserved).ok_or(Error::Impossible("the balance overflows"))?;
         if self.delete_account {
-            (executor.next.status, executor.destroyed) = (Status::Absent, true);
+            executor.next.status = Status::Absent;
+            executor.destroyed = true;
             self.phase.change = StatusChange::Deleted;
         }
         executor.total_fees += self.phase.collected;

@@ -181,7 +181,8 @@ impl<'a> Actions<'_, 'a> {
         let mut debit = Currency::from(forward_fee);
         if order.is_internal() {
             let routing_fee = if header.ihr_disabled { 0 } else { order.prices.ihr_fee(forward_fee) };
-            (fees, collected) = (forward_fee + routing_fee, order.prices.first_part(forward_fee));
+            fees = forward_fee + routing_fee;
+            collected = order.prices.first_part(forward_fee);
             debit = self.value_to_send(order)?;
             header.value = debit.clone();
             if order.has(PAY_FEES_SEPARATELY) && !order.has(CARRY_BALANCE) {

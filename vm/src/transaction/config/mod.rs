@@ -117,7 +117,8 @@ fn tagged<T>(
 ) -> Result<T, Exception> {
     well_formed(slice.load_uint(8)? == tag)?;
     let value = read(&mut slice)?;
-    well_formed(slice.is_empty()).map(|()| value)
+    well_formed(slice.is_empty())?;
+    Ok(value)
 }
 
 fn load_dict(slice: &mut Slice, key_bits: usize) -> Result<Dict, Exception> {
@@ -143,7 +144,8 @@ fn list<T>(dict: &Dict, read: impl Fn(u32, Slice) -> Result<T, Exception>) -> Re
 fn storage_periods(root: Slice) -> Result<Vec<(StoragePrices, Slice)>, Exception> {
     list(&Dict::new(Some(root.cell().clone()), NUMBER_BITS), |since, written| {
         let prices = StoragePrices::parse(written.clone())?;
-        well_formed(prices.since == since).map(|()| (prices, written))
+        well_formed(prices.since == since)?;
+        Ok((prices, written))
     })
 }
 
@@ -159,7 +161,8 @@ fn gas_prices(mut slice: Slice) -> Result<GasPrices, Exception> {
 fn black_hole(slice: &mut Slice) -> Result<Option<Hash>, Exception> {
     let account = if slice.load_bit()? { Some(slice.load_hash()?) } else { None };
     let (burnt, whole) = (slice.load_uint(32)?, slice.load_uint(32)?);
-    well_formed(burnt <= whole && whole >= 1).map(|()| account)
+    well_formed(burnt <= whole && whole >= 1)?;
+    Ok(account)
 }
 
 impl Config {

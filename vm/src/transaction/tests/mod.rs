@@ -31,7 +31,8 @@ fn puppet(config: &Config) -> Account {
 
 fn message(from: Address, to: Address, coins: u128, body: Cell) -> Cell {
     let mut header = Header::new(MessageKind::Internal, from.to_slice(), to.to_slice());
-    (header.bounce, header.value) = (true, coins.into());
+    header.bounce = true;
+    header.value = coins.into();
     Message::new(header, None, Part::Inline(body.into())).to_cell().unwrap()
 }
 
@@ -136,7 +137,7 @@ fn counting_on_from_the_storage_dictionary_equals_counting_afresh() {
     let (mut account, mut data) = (puppet(&config), Dict::new(None, 8));
     let mut indexed = 0;
     for _ in 0..300 {
-        let key = Key::from_u64(random.u64(..40), 8);
+        let key = Key::from_u64(random.u64(..120), 8);
         match random.u64(..5) {
             0 | 1 => data.remove(&key, &mut Free),
             // Few values, so that cells are shared.
@@ -147,7 +148,8 @@ fn counting_on_from_the_storage_dictionary_equals_counting_afresh() {
         let [resumed, fresh] =
             [&account, &reread].map(|account| order(&config, account, &[], data.root().cloned().unwrap_or_default()));
         assert_eq!(resumed.cell, fresh.cell);
-        indexed += usize::from(account.index.is_some());
+        indexed += usize::from(matches!(account.index, super::census::Index::Kept(_)));
+        assert_eq!(format!("{:?}", Account { index: reread.index.clone(), ..account }), format!("{reread:?}"));
         account = resumed.account;
     }
     assert!(
