@@ -259,6 +259,11 @@ impl Machine {
             return Ok(());
         }
         let target = self.take_c0();
+        // Every run ends here.
+        if let Some(exit_code) = target.exit_code() {
+            self.halt(exit_code);
+            return Ok(());
+        }
         self.jump(target)
     }
 

@@ -62,6 +62,12 @@ impl Continuation {
         Self(Value::immediate(Tag::Quit, exit_code as i64))
     }
 
+    /// The exit code, if this continuation does nothing but end the run with it.
+    #[inline(always)]
+    pub(crate) fn exit_code(&self) -> Option<i32> {
+        self.0.number(Tag::Quit).map(|code| code as i32)
+    }
+
     /// The continuation in `value`, or else the value back.
     #[inline(always)]
     pub(crate) fn from_value(value: Value) -> Result<Self, Value> {

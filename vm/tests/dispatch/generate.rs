@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use fift_vm::internal::dict::{Dict, Free, Key, Mode};
 use fift_vm::internal::isa::{self, Content, Field, Instruction, Operand};
-use fift_vm::{Builder, Cell, Dialect, Int, LATEST_VERSION, Run, Tuple, Value};
+use fift_vm::{Address, Builder, Cell, Dialect, Int, LATEST_VERSION, Run, Tuple, Value};
 
 /// Code from hexadecimal bytes, with spaces where they help.
 pub fn code(hex: &str) -> Builder {
@@ -30,7 +30,7 @@ pub fn push_code(body: &Builder) -> Builder {
 const COMMON: &str = "PUSHINT PUSHINT PUSH DUP OVER SWAP XCHG XCHG0 XCHG2 XCHG3 XCPU XC2PU PUXC PUSH2 POP NIP DROP 2DROP 2DUP \
     2SWAP ROT ROTREV TUCK BLKDROP2 BLKSWAP ADD SUB MUL DIV MOD INC DEC ADDCONST MULCONST LSHIFT# RSHIFT# MODPOW2# AND OR \
     XOR NOT LESS LEQ EQUAL NEQ GEQ GREATER EQINT NEQINT LESSINT GTINT MULDIV MULDIVMOD CONDSEL IFRET IFNOTRET SAMEALTSAVE CALLDICT \
-    CALLREF IFREF IFNOTREF IFJMPREF IFNOTJMPREF IFREFELSEREF SAVE";
+    BLKDROP XCPUXC MIN MAX ISNULL SETGLOB NOW CALLREF IFREF IFNOTREF IFJMPREF IFNOTJMPREF IFREFELSEREF SAVE";
 
 /// Sequences that work on cells and tuples, and leave integers.
 const IDIOMS: &[&str] = &[
@@ -53,6 +53,23 @@ const IDIOMS: &[&str] = &[
     "C8 8B1A58 CF16 8B08 01 CE C9 D0 20 C700 01 D74A",
     "C8 7401 CB02 81 0108 CF40 C9 D0 FA40 D1 D749",
     "F807",
+    "C8 CF0B07 C9 D0 72 D721 73 D718 C705",
+    "C8 01 CF0B07 C9 D0 20 01 D718 5B",
+    "C8 CB07 C9 D0 01 D721 D749",
+    "C8 CA07 C9 D0 D207 D1",
+    "6D C8 F400 C9 C8 F400 C9 D0 20 F401 C700 01 F404 D1 D0 F404 30 6E",
+    "C8 F400",
+    "C8 CF83 CF83 CF81 C9 D0 D70B02",
+    "C8 CB07 C9 D0 D72C0804 01 D749",
+    "C8 CB07 C9 D0 D72C0804 9171 E0 30",
+    "C8 CB07 C9 ED54 ED44 D0 D70B07",
+    "ED44 D0 D74C F900",
+    "F828 C8 FA52 F828 01 FA54 6D 01 FA54 C9 D0 FA48 FA50 FA50 D1 6E 58 C705",
+    "C8 FA54",
+    "6FA1 01 6E",
+    "6FA5 01 6E 02 6E",
+    "F841 6E F862 F842",
+    "F894",
 ];
 
 /// What takes continuations from the stack, and how many.
@@ -62,6 +79,8 @@ const CONSUMERS: &[(&str, usize)] = &[
     ("E0", 1),
     ("E1", 1),
     ("E2", 2),
+    ("E30D", 1),
+    ("E30E", 1),
     ("73 01 E4", 1),
     ("E6", 1),
     ("E8", 2),
@@ -101,10 +120,19 @@ impl Generator {
         let mut run = Run::new(program.store_ref(methods.into_root().unwrap()).unwrap().build().unwrap());
         run.stack = (0..self.random.usize(20..260)).map(|_| self.integer()).chain([0.into()]).collect();
         run.data = code("2A").store_ref(Cell::default()).unwrap().build().unwrap();
-        run.c7 = Tuple::from(vec![Tuple::new().into()]);
+        run.c7 = Tuple::from(vec![self.parameters().into()]);
         run.version = if self.random.bool() { LATEST_VERSION } else { self.random.u32(..LATEST_VERSION) };
         run.gas_limit = 20_000;
         run
+    }
+
+    /// The first item of c7: numbers, an address and the facts of a message, or sometimes only the first few.
+    fn parameters(&mut self) -> Tuple {
+        let mut parameters: Vec<Value> = (0..17).map(Value::from).collect();
+        parameters[8] = Address::default().to_slice().into();
+        parameters.push((0..10).map(Value::from).collect::<Tuple>().into());
+        parameters.truncate(self.random.usize(..100));
+        parameters.into()
     }
 
     fn integer(&mut self) -> Value {
@@ -141,6 +169,9 @@ impl Generator {
                     piece.store_builder(&push_code(&self.block(depth - 1, 400))).unwrap();
                 }
                 piece.store_builder(&code(consumer)).unwrap();
+                if matches!(consumer, "E30D" | "E30E") {
+                    piece.store_ref(self.block(depth - 1, 900).build().unwrap()).unwrap();
+                }
                 piece
             }
             _ => {

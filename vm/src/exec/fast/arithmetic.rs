@@ -36,6 +36,8 @@ kernels! {
     And |lane, _| binary(lane.or_else::<wide::And>(), |x, y| Some(x & y));
     Or |lane, _| binary(lane, |x, y| Some(x | y));
     Xor |lane, _| binary(lane, |x, y| Some(x ^ y));
+    Min |lane, _| binary(lane, |x, y| Some(x.min(y)));
+    Max |lane, _| binary(lane, |x, y| Some(x.max(y)));
     Less |lane, _| binary(lane, |x, y| flag(x < y));
     Equal |lane, _| binary(lane.or_else::<wide::Equal>(), |x, y| flag(x == y));
     Leq |lane, _| binary(lane, |x, y| flag(x <= y));

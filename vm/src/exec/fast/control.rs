@@ -1,6 +1,6 @@
 //! Kernels for branches, calls, returns and loops over plain code. They work on frames, never on continuations.
 
-use super::data::load;
+use super::cells::load;
 use super::kernels;
 use super::lane::{Done, Lane, require};
 use crate::decode::{Op, OpRef};
@@ -102,7 +102,7 @@ fn code_at(lane: &mut Lane, index: usize) -> Option<OpRef> {
 #[inline(always)]
 fn start_loop(lane: &mut Lane, operands: usize, first: OpRef, frame: Frame) -> Done {
     for _ in 0..operands {
-        lane.pop();
+        lane.drop_top()?;
     }
     lane.frames().push(frame);
     lane.jump(first)
@@ -116,6 +116,12 @@ kernels! {
     CodeIfNotJump |lane, branch, _| when(lane, false, |lane| jump_inline(lane, branch));
     CodeIfElse |lane, then, otherwise, _| {
         if pop_flag(lane)? { call_inline(lane, then) } else { call_inline(lane, otherwise) }
+    };
+    CodeIfRefElse |lane, otherwise, then| {
+        if pop_flag(lane)? { call_ref(lane, then) } else { call_inline(lane, otherwise) }
+    };
+    CodeIfElseRef |lane, then, otherwise| {
+        if pop_flag(lane)? { call_inline(lane, then) } else { call_ref(lane, otherwise) }
     };
 
     CallRef |lane, op| call_ref(lane, op);

@@ -75,7 +75,7 @@ kernels! {
             Some((known, entry)) if known.as_value().is_identical(registers.c3.as_value()) => *entry,
             _ => remember_selector(vm)?,
         };
-        lane.push(|_| Some(op.number(0).into()))?;
+        lane.push(op.number(0).into())?;
         lane.call(entry)
     };
     // DICTPUSHCONST, and a DICTIGETJMP or DICTIGETJMPZ that finds its key. Every load is still charged.
@@ -126,8 +126,7 @@ fn load_route(mut vm: Reach, dictionary: &Op, slot: usize, site: OpRef, method: 
     let (methods, loaded, _) = vm.methods();
     let route = &mut methods.routes[usize::from(methods.slots[slot])];
     route.loaded_in = loaded.id();
-    let gas = route.path.iter().map(|cell| loaded.load(cell)).sum();
-    Some((route.target, gas))
+    Some((route.target, loaded.load_all(&route.path)))
 }
 
 /// Notes the cells of a look-up. It fails on a library cell, which each run must resolve for itself.

@@ -5,6 +5,7 @@
 //! versions.
 
 mod arithmetic;
+mod cells;
 mod control;
 mod data;
 mod lane;

@@ -1,10 +1,14 @@
 //! Choosing the fast code for each operation.
 //!
-//! The fused sequences follow what deployed wallets, jettons, NFTs and sales execute. A fifth of their steps
-//! copy, swap or push one value for the next instruction, and most comparisons are followed by a branch or a THROWIF.
-//! The rest are the fixed forms that compilers give to loops, calls and `try`.
+//! An instruction has a kernel if it is a thousandth of the steps of real contracts, unless its own work dwarfs a
+//! handler's cost, as that of a dictionary or a hash does. `docs/architecture.md` says how they were counted. A fifth of
+//! those steps copy, swap or push one value for the next instruction, and most tests are followed by a branch or a
+//! THROWIF, so these are fused.
+//!
+//! The rest are rare in transactions, but are what compilers make of loops over numbers and arrays, and of `try`.
 
 use super::arithmetic::*;
+use super::cells::*;
 use super::control::*;
 use super::data::*;
 use super::lane::{FastCode, Sequence};
@@ -54,18 +58,27 @@ quick! {
         binary: Add Sub Mul Div Mod And Or Xor Less Equal Leq Greater Neq Geq;
         /// What takes a flag. A return does at the end of a loop's condition.
         branch: CodeIf CodeIfJump CodeIfNotJump CodeIfElse ThrowIf ThrowIfNot IfReturn IfNotReturn Return;
-        /// The other kernels that often follow a stack instruction.
-        common: PushSmall PushConstant Push Xchg0 Xchg Drop Inc Dec AddConst EqInt NeqInt LessInt GtInt OpenCell
-            LoadUint LoadRef LoadCoins LoadAddress CountRefs NewBuilder StoreUint StoreSliceReversed IndexVar
-            CallMethod;
+        /// What often follows a copy, a swap or a small constant.
+        after_any: PushSmall PushConstant Push Xchg0 Xchg NewBuilder IndexVar CallMethod;
+        /// What often follows a copy or a swap alone.
+        after_move: Drop Inc Dec Not AddConst EqInt NeqInt LessInt GtInt IsNull OpenCell LoadUint CountBits StoreUint
+            StoreSliceReversed;
     }
     others {
-        Nop Pop Drop2 Rot RotRev Swap2 Tuck Dup2 Push2 Xchg2 Xchg3 Xcpu Xc2pu Puxc Not MulConst ShiftLeftBy ShiftRightBy
-        LowBits MulDiv MulDivMod PreloadUint CountBits IsEmpty EndSlice StoreRef StoreSlice StoreCoins EndCell HashCell
-        Index SetIndexVar GetGlobal PushRegister SaveRegister CodeIfNot CallRef JumpRef IfCallRef IfNotCallRef IfJumpRef
-        IfNotJumpRef ThrowAnyIf ThrowAnyIfNot SetCodepage Repeat Until While DispatchMethod
+        Nop Pop Drop2 DropBlock DropBlockUnder Select Rot RotRev Swap2 Tuck Dup2 Push2 Xchg2 Xchg3 Xcpu Xc2pu Puxc Xcpuxc
+        Min Max MulConst ShiftLeftBy ShiftRightBy LowBits MulDiv MulDivMod
+        LoadInt LoadRef LoadDictionary LoadCoins LoadAddress LoadOptionalAddress LoadBits SkipBits SkipDictionary
+        SkipPrefix PreloadUint PreloadRef CountRefs IsEmpty SameBits EndSlice
+        StoreInt StoreUintReversed StoreCoins StoreRef StoreDictionary StoreSlice StoreConstant StoreAddress
+        StoreOptionalAddress EndCell HashCell
+        NullUnderFalse TwoNullsUnderFalse Index SetIndexVar GetParam GetMessageParam GetGlobal SetGlobal PushRegister
+        PopRegister SaveRegister
+        CodeIfNot CodeIfRefElse CodeIfElseRef CallRef JumpRef IfCallRef IfNotCallRef IfJumpRef IfNotJumpRef ThrowAnyIf
+        ThrowAnyIfNot SetCodepage Repeat Until While DispatchMethod
     }
-    parts { PushLong PushCode AnyXchg If IfNot IfJump IfNotJump IfElse PushDictionary JumpBySignedKey }
+    parts {
+        PushLong PushCode AnyXchg If IfNot IfJump IfNotJump IfElse IfRefElse IfElseRef PushDictionary JumpBySignedKey
+    }
 }
 
 impl Quick {
@@ -93,6 +106,8 @@ impl Quick {
             (Self::PushCode, [Self::IfJump, _]) => Self::CodeIfJump,
             (Self::PushCode, [Self::IfNotJump, _]) => Self::CodeIfNotJump,
             (Self::PushCode, [Self::PushCode, Self::IfElse]) => Self::CodeIfElse,
+            (Self::PushCode, [Self::IfRefElse, _]) => Self::CodeIfRefElse,
+            (Self::PushCode, [Self::IfElseRef, _]) => Self::CodeIfElseRef,
             (Self::PushCode, _) => Self::PushConstant,
             (Self::PushDictionary, [Self::JumpBySignedKey, _]) => Self::DispatchMethod,
             _ => self,
@@ -101,7 +116,11 @@ impl Quick {
 }
 
 fn after_shuffle<Lead: Sequence>(next: Quick) -> Option<FastCode> {
-    common::<Lead>(next).or_else(|| binary::<Lead>(next)).or_else(|| branch::<Lead>(next))
+    after_constant::<Lead>(next).or_else(|| after_move::<Lead>(next)).or_else(|| branch::<Lead>(next))
+}
+
+fn after_constant<Lead: Sequence>(next: Quick) -> Option<FastCode> {
+    after_any::<Lead>(next).or_else(|| binary::<Lead>(next))
 }
 
 /// The longest sequence with its own code that starts with these kernels.
@@ -119,14 +138,19 @@ fn fused(first: Quick, [second, third]: [Quick; 2]) -> Option<FastCode> {
     triple.or_else(|| match (first, second) {
         (Quick::Push, _) => after_shuffle::<Push>(second),
         (Quick::Xchg0, _) => after_shuffle::<Xchg0>(second),
-        (Quick::PushSmall, _) => after_shuffle::<PushSmall>(second),
+        (Quick::PushSmall, _) => after_constant::<PushSmall>(second),
         (Quick::Equal, _) => branch::<Equal>(second),
         (Quick::Less, _) => branch::<Less>(second),
         (Quick::Leq, _) => branch::<Leq>(second),
         (Quick::Greater, _) => branch::<Greater>(second),
         (Quick::EqInt, _) => branch::<EqInt>(second),
         (Quick::Inc, Quick::Return) => Some(FastCode::of::<(Inc, Return)>()),
-        (Quick::Dec, Quick::Return) => Some(FastCode::of::<(Dec, Return)>()),
+        (Quick::Not, Quick::Return) => Some(FastCode::of::<(Not, Return)>()),
+        (Quick::Drop, Quick::Return) => Some(FastCode::of::<(Drop, Return)>()),
+        (Quick::Pop, Quick::Return) => Some(FastCode::of::<(Pop, Return)>()),
+        (Quick::SkipPrefix, Quick::IfJumpRef) => Some(FastCode::of::<(SkipPrefix, IfJumpRef)>()),
+        (Quick::SkipPrefix, Quick::CodeIfJump) => Some(FastCode::of::<(SkipPrefix, CodeIfJump)>()),
+        (Quick::LoadRef, Quick::Drop) => Some(FastCode::of::<(LoadRef, Drop)>()),
         (Quick::Add, Quick::Return) => Some(FastCode::of::<(Add, Return)>()),
         (Quick::Xcpu, Quick::Equal) => Some(FastCode::of::<(Xcpu, Equal)>()),
         (Quick::LoadUint, Quick::LoadUint) => Some(FastCode::of::<(LoadUint, LoadUint)>()),

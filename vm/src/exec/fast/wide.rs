@@ -27,7 +27,7 @@ fn binary(lane: &mut Lane, function: impl FnOnce(&Int, &Int) -> Int) -> Done {
     let result = function(finite(x.as_int()?)?, finite(y.as_int()?)?);
     finite(&result)?;
     x.replace(result.into());
-    lane.pop().map(drop)
+    lane.drop_top()
 }
 
 #[inline(always)]
@@ -37,8 +37,8 @@ fn multiply_divide(lane: &mut Lane, gives_remainder: bool) -> Done {
     finite(&quotient)?;
     x.replace(quotient.into());
     y.replace(remainder.into());
-    lane.pop()?;
-    if gives_remainder { Some(()) } else { lane.pop().map(drop) }
+    lane.drop_top()?;
+    if gives_remainder { Some(()) } else { lane.drop_top() }
 }
 
 kernels! {

@@ -17,11 +17,15 @@ pub(super) const ROWS: &[Instruction] = &[
     op("FA47", "REWRITEVARADDRQ", &[], |vm, _| take_apart(vm, push_variable).and_then(|done| vm.stack.give(done))),
     op("FA48", "LDSTDADDR", &[], |vm, _| LOAD.read(vm, standard)).since(12).quick(Quick::LoadAddress),
     op("FA49", "LDSTDADDRQ", &[], |vm, _| LOAD.quietly().read(vm, standard)).since(12),
-    op("FA50", "LDOPTSTDADDR", &[], |vm, _| LOAD.read(vm, optional_standard)).since(12),
+    op("FA50", "LDOPTSTDADDR", &[], |vm, _| LOAD.read(vm, optional_standard))
+        .since(12)
+        .quick(Quick::LoadOptionalAddress),
     op("FA51", "LDOPTSTDADDRQ", &[], |vm, _| LOAD.quietly().read(vm, optional_standard)).since(12),
-    op("FA52", "STSTDADDR", &[], |vm, _| store(vm, store_standard)).since(12),
+    op("FA52", "STSTDADDR", &[], |vm, _| store(vm, store_standard)).since(12).quick(Quick::StoreAddress),
     op("FA53", "STSTDADDRQ", &[], store_standard_quietly).since(12),
-    op("FA54", "STOPTSTDADDR", &[], |vm, _| store(vm, store_optional_standard)).since(12),
+    op("FA54", "STOPTSTDADDR", &[], |vm, _| store(vm, store_optional_standard))
+        .since(12)
+        .quick(Quick::StoreOptionalAddress),
     op("FA55", "STOPTSTDADDRQ", &[], store_optional_standard_quietly).since(12),
 ];
 
@@ -136,7 +140,7 @@ pub(super) fn push_variable(vm: &mut Machine, address: MsgAddress) -> Step<bool>
 #[inline(always)]
 fn store_standard(builder: &mut Builder, address: &Value) -> Step {
     let slice = address.as_slice().ok_or(TypeCheck)?;
-    ensure(Address::begins(slice) && slice.bit_len() == Address::BITS && slice.ref_count() == 0, CellOverflow)?;
+    ensure(Address::fills(slice), CellOverflow)?;
     builder.store_slice(slice).map(drop)
 }
 

@@ -7,7 +7,7 @@ use crate::memory::Shared;
 pub(super) const ROWS: &[Instruction] = &[
     op("C8", "NEWC", &[], |vm, _| vm.stack.give(Shared::new_with(Builder::new))).quick(Quick::NewBuilder),
     op("C9", "ENDC", &[], endc).quick(Quick::EndCell),
-    op("CA", "STI", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), SIGNED)),
+    op("CA", "STI", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), SIGNED)).quick(Quick::StoreInt),
     op("CB", "STU", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), UNSIGNED)).quick(Quick::StoreUint),
     op("CC", "STREF", &[], |vm, _| store_ref(vm, USUAL)).quick(Quick::StoreRef),
     op("CD", "STBREFR", &[], |vm, _| store_as_ref(vm, REVERSED)),
@@ -23,7 +23,8 @@ pub(super) const ROWS: &[Instruction] = &[
     op("CF08", "STI_l", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), SIGNED)),
     op("CF09", "STU_l", &[WIDTH], |vm, op| store_int(vm, USUAL, op.index(0), UNSIGNED)).quick(Quick::StoreUint),
     op("CF0A", "STIR", &[WIDTH], |vm, op| store_int(vm, REVERSED, op.index(0), SIGNED)),
-    op("CF0B", "STUR", &[WIDTH], |vm, op| store_int(vm, REVERSED, op.index(0), UNSIGNED)),
+    op("CF0B", "STUR", &[WIDTH], |vm, op| store_int(vm, REVERSED, op.index(0), UNSIGNED))
+        .quick(Quick::StoreUintReversed),
     op("CF0C", "STIQ", &[WIDTH], |vm, op| store_int(vm, USUAL.quietly(), op.index(0), SIGNED)),
     op("CF0D", "STUQ", &[WIDTH], |vm, op| store_int(vm, USUAL.quietly(), op.index(0), UNSIGNED)),
     op("CF0E", "STIRQ", &[WIDTH], |vm, op| store_int(vm, REVERSED.quietly(), op.index(0), SIGNED)),
@@ -55,7 +56,8 @@ pub(super) const ROWS: &[Instruction] = &[
     op("CF41", "STONES", &[], |vm, _| store_same(vm, true)),
     op("CF42", "STSAME", &[], stsame),
     op("CF50", "BTOS", &[], btos).since(12),
-    op("CFC_", "STSLICECONST", &[inline(Content::Data, biased(2, 0), biased(3, 0), 2)], stsliceconst),
+    op("CFC_", "STSLICECONST", &[inline(Content::Data, biased(2, 0), biased(3, 0), 2)], stsliceconst)
+        .quick(Quick::StoreConstant),
 ];
 
 /// How a store finds its operands and reports a failure.

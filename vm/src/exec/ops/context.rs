@@ -2,22 +2,23 @@
 
 use super::prelude::*;
 use crate::dict::{Dict, Key};
+use crate::exec::machine::Registers;
 
 pub(super) const ROWS: &[Instruction] = &[
     op("F82", "GETPARAM", &[range(4, 0, 2)], |vm, op| push_param(vm, op.index(0))),
-    op("F823", "NOW", &[], |vm, _| push_param(vm, param::NOW)),
-    op("F824", "BLOCKLT", &[], |vm, _| push_param(vm, 4)),
-    op("F825", "LTIME", &[], |vm, _| push_param(vm, 5)),
-    op("F826", "RANDSEED", &[], |vm, _| push_param(vm, param::SEED)),
-    op("F827", "BALANCE", &[], |vm, _| push_param(vm, param::BALANCE)),
-    op("F828", "MYADDR", &[], |vm, _| push_param(vm, param::ADDRESS)),
-    op("F829", "CONFIGROOT", &[], |vm, _| push_param(vm, param::CONFIG)),
-    op("F82A", "MYCODE", &[], |vm, _| push_param(vm, 10)),
-    op("F82B", "INCOMINGVALUE", &[], |vm, _| push_param(vm, param::INCOMING_VALUE)),
-    op("F82C", "STORAGEFEES", &[], |vm, _| push_param(vm, 12)),
-    op("F82D", "PREVBLOCKSINFOTUPLE", &[], |vm, _| push_param(vm, param::PREVIOUS_BLOCKS)),
-    op("F82E", "UNPACKEDCONFIGTUPLE", &[], |vm, _| push_param(vm, param::UNPACKED_CONFIG)),
-    op("F82F", "DUEPAYMENT", &[], |vm, _| push_param(vm, 15)),
+    parameter("F823", "NOW", param::NOW),
+    parameter("F824", "BLOCKLT", 4),
+    parameter("F825", "LTIME", 5),
+    parameter("F826", "RANDSEED", param::SEED),
+    parameter("F827", "BALANCE", param::BALANCE),
+    parameter("F828", "MYADDR", param::ADDRESS),
+    parameter("F829", "CONFIGROOT", param::CONFIG),
+    parameter("F82A", "MYCODE", 10),
+    parameter("F82B", "INCOMINGVALUE", param::INCOMING_VALUE),
+    parameter("F82C", "STORAGEFEES", 12),
+    parameter("F82D", "PREVBLOCKSINFOTUPLE", param::PREVIOUS_BLOCKS),
+    parameter("F82E", "UNPACKEDCONFIGTUPLE", param::UNPACKED_CONFIG),
+    parameter("F82F", "DUEPAYMENT", 15),
     op("F830", "CONFIGDICT", &[], config_dict),
     op("F832", "CONFIGPARAM", &[], config_param),
     op("F833", "CONFIGOPTPARAM", &[], config_optional_param),
@@ -25,26 +26,37 @@ pub(super) const ROWS: &[Instruction] = &[
     op("F83401", "PREVKEYBLOCK", &[], |vm, _| previous_blocks(vm, 1)).since(4),
     op("F83402", "PREVMCBLOCKS_100", &[], |vm, _| previous_blocks(vm, 2)).since(9),
     op("F835", "GLOBALID", &[], global_id).since(4),
-    op("F839", "GETPRECOMPILEDGAS", &[], |vm, _| push_param(vm, 16)).since(6),
+    parameter("F839", "GETPRECOMPILEDGAS", 16).since(6),
     op("F840", "GETGLOBVAR", &[], get_global_var),
     op("F85_", "GETGLOB", &[range(5, 1, 31)], |vm, op| get_global(vm, op.index(0))).quick(Quick::GetGlobal),
     op("F860", "SETGLOBVAR", &[], set_global_var),
-    op("F87_", "SETGLOB", &[range(5, 1, 31)], |vm, op| set_global(vm, op.index(0))),
+    op("F87_", "SETGLOB", &[range(5, 1, 31)], |vm, op| set_global(vm, op.index(0))).quick(Quick::SetGlobal),
     op("F881", "GETPARAMLONG", &[range(8, 0, 16)], |vm, op| push_param(vm, op.index(0))).since(11),
     op("F88111", "INMSGPARAMS", &[], |vm, _| push_param(vm, param::MESSAGE)).since(11),
     op("F881", "GETPARAMLONG", &[range(8, 18, 254)], |vm, op| push_param(vm, op.index(0))).since(11),
-    op("F890", "INMSG_BOUNCE", &[], |vm, _| message_param(vm, 0)).since(11),
-    op("F891", "INMSG_BOUNCED", &[], |vm, _| message_param(vm, 1)).since(11),
-    op("F892", "INMSG_SRC", &[], |vm, _| message_param(vm, 2)).since(11),
-    op("F893", "INMSG_FWDFEE", &[], |vm, _| message_param(vm, 3)).since(11),
-    op("F894", "INMSG_LT", &[], |vm, _| message_param(vm, 4)).since(11),
-    op("F895", "INMSG_UTIME", &[], |vm, _| message_param(vm, 5)).since(11),
-    op("F896", "INMSG_ORIGVALUE", &[], |vm, _| message_param(vm, 6)).since(11),
-    op("F897", "INMSG_VALUE", &[], |vm, _| message_param(vm, 7)).since(11),
-    op("F898", "INMSG_VALUEEXTRA", &[], |vm, _| message_param(vm, 8)).since(11),
-    op("F899", "INMSG_STATEINIT", &[], |vm, _| message_param(vm, 9)).since(11),
+    message_parameter("F890", "INMSG_BOUNCE", 0),
+    message_parameter("F891", "INMSG_BOUNCED", 1),
+    message_parameter("F892", "INMSG_SRC", 2),
+    message_parameter("F893", "INMSG_FWDFEE", 3),
+    message_parameter("F894", "INMSG_LT", 4),
+    message_parameter("F895", "INMSG_UTIME", 5),
+    message_parameter("F896", "INMSG_ORIGVALUE", 6),
+    message_parameter("F897", "INMSG_VALUE", 7),
+    message_parameter("F898", "INMSG_VALUEEXTRA", 8),
+    message_parameter("F899", "INMSG_STATEINIT", 9),
     op("F89", "INMSGPARAM", &[range(4, 10, 15)], |vm, op| message_param(vm, op.index(0))).since(11),
 ];
+
+/// An instruction that pushes one parameter.
+const fn parameter(prefix: &'static str, mnemonic: &'static str, index: usize) -> Instruction {
+    op(prefix, mnemonic, &[], |vm, op| push_param(vm, op.index(0))).implying(index as i16).quick(Quick::GetParam)
+}
+
+/// An instruction that pushes one fact about the inbound message.
+const fn message_parameter(prefix: &'static str, mnemonic: &'static str, index: i16) -> Instruction {
+    let row = op(prefix, mnemonic, &[], |vm, op| message_param(vm, op.index(0)));
+    row.implying(index).since(11).quick(Quick::GetMessageParam)
+}
 
 /// The places of the parameters that other instructions depend on.
 pub(super) mod param {
@@ -84,15 +96,32 @@ pub(super) fn inner_tuple(value: &Value) -> Step<&Tuple> {
     value.as_tuple().filter(|tuple| tuple.len() <= Tuple::MAX_LEN).ok_or(TypeCheck)
 }
 
+impl Registers {
+    #[inline(always)]
+    fn params(&self) -> Step<&Tuple> {
+        inner_tuple(item(&self.c7, 0)?)
+    }
+
+    #[inline(always)]
+    pub(in crate::exec) fn param(&self, index: usize) -> Step<&Value> {
+        item(self.params()?, index)
+    }
+
+    #[inline(always)]
+    pub(in crate::exec) fn message_param(&self, index: usize) -> Step<&Value> {
+        item(self.param(param::MESSAGE)?.as_tuple().ok_or(TypeCheck)?, index)
+    }
+}
+
 impl Machine {
     #[inline(always)]
     pub(super) fn params(&self) -> Step<&Tuple> {
-        inner_tuple(item(&self.registers.c7, 0)?)
+        self.registers.params()
     }
 
     #[inline(always)]
     pub(super) fn param(&self, index: usize) -> Step<&Value> {
-        item(self.params()?, index)
+        self.registers.param(index)
     }
 
     /// A part of the unpacked configuration; `None` if it is no slice.
@@ -122,7 +151,7 @@ pub(super) fn push_param(vm: &mut Machine, index: usize) -> Step {
 }
 
 fn message_param(vm: &mut Machine, index: usize) -> Step {
-    vm.stack.give(item(vm.param(param::MESSAGE)?.as_tuple().ok_or(TypeCheck)?, index)?.clone())
+    vm.stack.give(vm.registers.message_param(index)?.clone())
 }
 
 fn previous_blocks(vm: &mut Machine, index: usize) -> Step {

@@ -4,7 +4,7 @@ use super::prelude::*;
 
 pub(super) const ROWS: &[Instruction] = &[
     op("ED4", "PUSHCTR", &[C], |vm, op| push_register(vm, op.index(0))).quick(Quick::PushRegister),
-    op("ED5", "POPCTR", &[C], |vm, op| pop_register(vm, op.index(0))),
+    op("ED5", "POPCTR", &[C], |vm, op| pop_register(vm, op.index(0))).quick(Quick::PopRegister),
     op("ED6", "SETCONTCTR", &[C], |vm, op| save_in_operand(vm, op.index(0))).quick(Quick::SaveRegister),
     op("ED7", "SETRETCTR", &[C], |vm, op| vm.stack.pop().and_then(|value| save_in_c0(vm, op.index(0), value))),
     op("ED8", "SETALTCTR", &[C], |vm, op| vm.stack.pop().and_then(|value| save_in_c1(vm, op.index(0), value))),

@@ -22,7 +22,7 @@ pub(super) const ROWS: &[Instruction] = &[
     op("53", "PUSH2", &[S, S], |vm, op| copy_each(vm, [op.index(0), op.index(1)])).quick(Quick::Push2),
     op("540", "XCHG3_l", &[S, S, S], xchg3).quick(Quick::Xchg3),
     op("541", "XC2PU", &[S, S, S], xc2pu).quick(Quick::Xc2pu),
-    op("542", "XCPUXC", &[S, S, S_LESS_1], xcpuxc),
+    op("542", "XCPUXC", &[S, S, S_LESS_1], xcpuxc).quick(Quick::Xcpuxc),
     op("543", "XCPU2", &[S, S, S], xcpu2),
     op("544", "PUXC2", &[S, S_LESS_1, S_LESS_1], puxc2),
     op("545", "PUXCPU", &[S, S_LESS_1, S_LESS_1], puxcpu),
@@ -38,7 +38,7 @@ pub(super) const ROWS: &[Instruction] = &[
     op("5C", "2DUP", &[], |vm, _| copy_each(vm, [1, 0])).quick(Quick::Dup2),
     op("5D", "2OVER", &[], |vm, _| copy_each(vm, [3, 2])),
     op("5E", "REVERSE", &[uint_plus(4, 2), U4], |vm, op| reverse(vm, op.index(0), op.index(1))),
-    op("5F0", "BLKDROP", &[U4], |vm, op| drop_block(vm, op.index(0), 0)),
+    op("5F0", "BLKDROP", &[U4], |vm, op| drop_block(vm, op.index(0), 0)).quick(Quick::DropBlock),
     op("5F", "BLKPUSH", &[range(4, 1, 15), U4], |vm, op| (0..op.index(0)).try_for_each(|_| copy(vm, op.index(1)))),
     op("60", "PICK", &[], |vm, _| pop_index(vm).and_then(|index| copy(vm, index))),
     op("61", "ROLLX", &[], |vm, _| roll(vm, <[Value]>::rotate_left)),
@@ -52,7 +52,8 @@ pub(super) const ROWS: &[Instruction] = &[
     op("69", "CHKDEPTH", &[], |vm, _| pop_index(vm).and_then(|depth| vm.stack.require(depth))),
     op("6A", "ONLYTOPX", &[], onlytopx),
     op("6B", "ONLYX", &[], onlyx),
-    op("6C", "BLKDROP2", &[range(4, 1, 15), U4], |vm, op| drop_block(vm, op.index(0), op.index(1))),
+    op("6C", "BLKDROP2", &[range(4, 1, 15), U4], |vm, op| drop_block(vm, op.index(0), op.index(1)))
+        .quick(Quick::DropBlockUnder),
 ];
 
 /// Moving more values than this costs one gas for each further one. Before version 4 no index could be greater.

@@ -6,7 +6,7 @@ use super::prelude::*;
 
 pub(super) const ROWS: &[Instruction] = &[
     op("6D", "PUSHNULL", &[], |vm, _| vm.stack.give(Value::NULL)).quick(Quick::PushConstant),
-    op("6E", "ISNULL", &[], |vm, _| inspect(vm, |value| value.is_null().into())),
+    op("6E", "ISNULL", &[], |vm, _| inspect(vm, |value| value.is_null().into())).quick(Quick::IsNull),
     op("6F0", "TUPLE", &[U4], |vm, op| pack(vm, op.index(0))),
     op("6F1", "INDEX", &[U4], |vm, op| index(vm, op.index(0))).quick(Quick::Index),
     op("6F2", "UNTUPLE", &[U4], |vm, op| untuple(vm, op.index(0))),
@@ -32,11 +32,12 @@ pub(super) const ROWS: &[Instruction] = &[
     op("6F8C", "TPUSH", &[], tpush),
     op("6F8D", "TPOP", &[], tpop),
     op("6FA0", "NULLSWAPIF", &[], |vm, _| insert_if(vm, true, 0, &[Value::NULL])),
-    op("6FA1", "NULLSWAPIFNOT", &[], |vm, _| insert_if(vm, false, 0, &[Value::NULL])),
+    op("6FA1", "NULLSWAPIFNOT", &[], |vm, _| insert_if(vm, false, 0, &[Value::NULL])).quick(Quick::NullUnderFalse),
     op("6FA2", "NULLROTRIF", &[], |vm, _| insert_if(vm, true, 1, &[Value::NULL])),
     op("6FA3", "NULLROTRIFNOT", &[], |vm, _| insert_if(vm, false, 1, &[Value::NULL])),
     op("6FA4", "NULLSWAPIF2", &[], |vm, _| insert_if(vm, true, 0, &[Value::NULL; 2])),
-    op("6FA5", "NULLSWAPIFNOT2", &[], |vm, _| insert_if(vm, false, 0, &[Value::NULL; 2])),
+    op("6FA5", "NULLSWAPIFNOT2", &[], |vm, _| insert_if(vm, false, 0, &[Value::NULL; 2]))
+        .quick(Quick::TwoNullsUnderFalse),
     op("6FA6", "NULLROTRIF2", &[], |vm, _| insert_if(vm, true, 1, &[Value::NULL; 2])),
     op("6FA7", "NULLROTRIFNOT2", &[], |vm, _| insert_if(vm, false, 1, &[Value::NULL; 2])),
     op("6FB", "INDEX2", &[uint(2), uint(2)], |vm, op| (0..2).try_for_each(|level| index(vm, op.index(level)))),

@@ -50,6 +50,9 @@ pub(super) struct Lane<'a> {
     next: OpRef,
     /// Every slot of the stack's buffer below this holds a value.
     top: *mut Value,
+    /// The addresses of the buffer's ends. As copies, they need not be read again after every store.
+    stack_start: usize,
+    stack_end: usize,
     /// What will remain if execution runs straight to the end of the array.
     gas: i64,
     /// The address of `next` at which the fuel is spent. `vm.steps` holds what the count will be by then.
@@ -208,7 +211,19 @@ pub(in crate::exec) fn empty_cache(vm: &mut Machine) {
 impl<'a> Lane<'a> {
     #[inline(always)]
     fn new(vm: &'a mut Machine, next: OpRef, top: Top, gas: i64, horizon: isize) -> Self {
-        Self { vm, next, top: top.0, gas, horizon, jumped: false, prepaid: 0, unlinked: None, fallback: general }
+        Self {
+            stack_start: vm.stack.as_ptr().addr(),
+            stack_end: vm.stack_end,
+            vm,
+            next,
+            top: top.0,
+            gas,
+            horizon,
+            jumped: false,
+            prepaid: 0,
+            unlinked: None,
+            fallback: general,
+        }
     }
 
     /// Only for use between kernels, or after a jump.

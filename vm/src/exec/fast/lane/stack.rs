@@ -2,7 +2,9 @@
 //!
 //! A kernel that declines gets its old `top` back, so every slot below that keeps a valid value whatever is done here.
 
-use super::{Done, Lane};
+use std::mem::ManuallyDrop;
+
+use super::{Done, Lane, require};
 use crate::Value;
 
 impl Lane<'_> {
@@ -11,7 +13,7 @@ impl Lane<'_> {
     fn slot(&self, index: u16) -> Option<*mut Value> {
         let slot = self.top.wrapping_sub(usize::from(index) + 1);
         // The signed difference is right even if the address has wrapped.
-        if (slot.addr().wrapping_sub(self.vm.stack.as_ptr().addr()) as isize) < 0 {
+        if (slot.addr().wrapping_sub(self.stack_start) as isize) < 0 {
             return None;
         }
         // SAFETY: the slot is inside the buffer. Saying so spares the callers a test for null.
@@ -48,18 +50,16 @@ impl Lane<'_> {
     /// Declines unless `count` values can be pushed.
     #[inline(always)]
     pub fn room(&self, count: usize) -> Done {
-        (self.top.wrapping_add(count).addr() <= self.vm.stack_end).then_some(())
+        require(self.top.wrapping_add(count).addr() <= self.stack_end)
     }
 
-    /// Pushes what `make` gives, if there is room. `make` may decline, and may pop.
+    /// Pushes a value that the kernel has made after asking for `room`. Without room it would leak.
     #[inline(always)]
-    pub fn push(&mut self, make: impl FnOnce(&mut Self) -> Option<Value>) -> Done {
+    pub fn push(&mut self, value: Value) -> Done {
+        let value = ManuallyDrop::new(value);
         self.room(1)?;
-        let before = self.top;
-        let value = make(self)?;
-        assert!(self.top <= before);
-        // SAFETY: the slot is no higher than one that was within the capacity, and holds nothing.
-        unsafe { self.top.write(value) };
+        // SAFETY: the slot is within the capacity, and holds nothing that needs dropping.
+        unsafe { self.top.write(ManuallyDrop::into_inner(value)) };
         self.top = self.top.wrapping_add(1);
         Some(())
     }
@@ -70,6 +70,13 @@ impl Lane<'_> {
         let value = self.at(0)?.take_leaving_null();
         self.top = self.top.wrapping_sub(1);
         Some(value)
+    }
+
+    /// Pops a value and drops it.
+    #[inline(always)]
+    pub fn drop_top(&mut self) -> Done {
+        drop(self.pop()?);
+        Some(())
     }
 
     /// Pops an integer that fits 64 bits. Memory does not change, so the kernel may still decline.

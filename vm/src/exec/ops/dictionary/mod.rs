@@ -22,11 +22,11 @@ use crate::dict::Mode::{Add, Replace, Set};
 const CONSTANT: &[Operand] = &[Operand::Ref(Content::Dictionary), uint(10)];
 
 pub(super) const ROWS: &[Instruction] = &[
-    op("F400", "STDICT", &[], store_dict),
-    op("F401", "SKIPDICT", &[], skip_dict),
+    op("F400", "STDICT", &[], store_dict).quick(Quick::StoreDictionary),
+    op("F401", "SKIPDICT", &[], skip_dict).quick(Quick::SkipDictionary),
     op("F402", "LDDICTS", &[], |vm, _| LOAD.read(vm, root_as_slice)),
     op("F403", "PLDDICTS", &[], |vm, _| PRELOAD.read(vm, root_as_slice)),
-    op("F404", "LDDICT", &[], |vm, _| LOAD.read(vm, Slice::load_maybe_ref)),
+    op("F404", "LDDICT", &[], |vm, _| LOAD.read(vm, Slice::load_maybe_ref)).quick(Quick::LoadDictionary),
     op("F405", "PLDDICT", &[], |vm, _| PRELOAD.read(vm, Slice::load_maybe_ref)),
     op("F406", "LDDICTQ", &[], |vm, _| LOAD.quietly().read(vm, Slice::load_maybe_ref)),
     op("F407", "PLDDICTQ", &[], |vm, _| PRELOAD.quietly().read(vm, Slice::load_maybe_ref)),
