@@ -77,20 +77,14 @@ fn compress<const N: usize>(before: [Variables; N], blocks: [&[u8; BLOCK]; N]) -
     let mut states = before;
     // The last sixteen words of each message's schedule, in fours.
     let mut schedules = [[_mm_setzero_si128(); 4]; N];
-    // Written out, so that every index is a constant and the schedules stay in registers.
-    macro_rules! four_rounds {
-        ($($four:literal)*) => {$(
-            for lane in 0..N {
-                let schedule = &mut schedules[lane];
-                schedule[$four % 4] = match blocks[lane].as_chunks().0.get($four) {
-                    Some(bytes) => _mm_shuffle_epi8(load(bytes), big_endian_words()),
-                    None => next_words(schedule, $four),
-                };
-                rounds(&mut states[lane], schedule[$four % 4], $four);
-            }
-        )*};
-    }
-    four_rounds!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+    unrolled!(four in 0..16 => for lane in 0..N {
+        let schedule = &mut schedules[lane];
+        schedule[four % 4] = match blocks[lane].as_chunks().0.get(four) {
+            Some(bytes) => _mm_shuffle_epi8(load(bytes), big_endian_words()),
+            None => next_words(schedule, four),
+        };
+        rounds(&mut states[lane], schedule[four % 4], four);
+    });
     for (state, before) in states.iter_mut().zip(before) {
         state.abef = _mm_add_epi32(state.abef, before.abef);
         state.cdgh = _mm_add_epi32(state.cdgh, before.cdgh);

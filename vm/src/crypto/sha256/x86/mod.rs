@@ -2,9 +2,24 @@
 
 #![allow(unsafe_code)]
 
+/// A loop that is written out, so that every index is a constant and arrays stay in registers.
+macro_rules! unrolled {
+    ($index:ident in 0..16 => $body:expr) => {
+        unrolled!($index in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] => $body)
+    };
+    ($index:ident in [$($value:literal)*] => $body:expr) => {
+        $({
+            let $index: usize = $value;
+            $body;
+        })*
+    };
+}
+
+mod alone;
 mod interleaved;
 mod lanes;
 mod rounds;
+mod vector;
 
 use std::arch::x86_64::{__m128i, _mm_loadu_si128, _mm_setr_epi8, _mm_storeu_si128};
 use std::sync::LazyLock;
@@ -60,7 +75,8 @@ impl Method {
         unsafe {
             match self.0 {
                 Instructions::Sha => interleaved::digest_one(message),
-                Instructions::Avx512 | Instructions::Avx2 => rounds::finish(START, message.padded()),
+                Instructions::Avx512 => alone::finish_with_avx512(START, message.padded()),
+                Instructions::Avx2 => alone::finish_with_avx2(START, message.padded()),
             }
         }
     }
