@@ -6,15 +6,19 @@ use std::rc::Rc;
 
 use fift_vm::{Cell, Slice};
 
-use crate::model::{Constructor, Declaration, Method, Schema, Type};
+use crate::model::{Constructor, Contents, Declaration, Method, Schema, Type};
 use crate::work::first_success;
 use crate::{Datum, Error, Record, Result, standard};
+
+const COMMENT_OP: u32 = 0;
 
 /// The loaded schemas and the built-in one. It is cheap to clone.
 #[derive(Clone, Default)]
 pub struct Catalog {
     /// The latest first.
     loaded: Rc<[Schema]>,
+    /// Those of them that belong to no one contract.
+    shared: Rc<[Schema]>,
     /// What names have been found to mean, since telling namesakes apart takes a walk through each.
     found: Rc<RefCell<HashMap<String, Vec<Type>>>>,
 }
@@ -29,17 +33,21 @@ pub struct Party<'a> {
 }
 
 impl Catalog {
-    /// Adds a schema, unless it is there.
+    /// Adds types that may describe any account which has none of its own.
     pub fn add(&mut self, schema: Schema) {
-        if !schema.is_empty() && !self.loaded.iter().any(|other| other.is(&schema)) {
-            self.loaded = [schema].into_iter().chain(self.loaded.iter().cloned()).collect();
-            self.found = Rc::default();
-        }
+        self.shared = prepend(&schema, &self.shared);
+        self.add_own(schema);
+    }
+
+    /// Adds the types of one contract. Its storage and get-methods apply only where a [`Party`] has this schema.
+    pub fn add_own(&mut self, schema: Schema) {
+        self.loaded = prepend(&schema, &self.loaded);
+        self.found = Rc::default();
     }
 
     /// The TL-B schema that was added last, whose types the next file may use.
     pub fn latest_tlb(&self) -> Option<&Schema> {
-        self.loaded.iter().find(|schema| !schema.0.tlb_names.is_empty())
+        self.shared.iter().chain(&*self.loaded).find(|schema| !schema.0.tlb_names.is_empty())
     }
 
     /// The one type that a name means: see [`Catalog::find_all`]. If it means several, the error tells how to choose.
@@ -107,14 +115,10 @@ impl Catalog {
         first_success(types, |found| found.expect_possible(path, Some(value)), unknown)
     }
 
-    /// A get-method of an account: its contract's own, or else one from a TL-B file or a standard.
+    /// A get-method of an account: its contract's own, or else a shared one or a standard's.
     pub fn method(&self, name: &str, account: Party) -> Result<Method> {
-        let schemas = self.schemas();
-        let shared = schemas.iter().filter(|schema| !schema.0.tlb_names.is_empty());
-        let candidates: Vec<&Schema> = match account.schema {
-            Some(own) => [own].into_iter().chain(shared).collect(),
-            None => schemas.iter().collect(),
-        };
+        let built_in = standard::schema();
+        let candidates: Vec<&Schema> = account.schema.into_iter().chain(&*self.shared).chain([&built_in]).collect();
         candidates.iter().find_map(|schema| schema.method(name)).ok_or_else(|| {
             let known = candidates.iter().flat_map(|schema| schema.0.methods.keys()).map(|name| &**name);
             Error::unknown(format!("the results of `{name}` have no known type"), name, known)
@@ -125,26 +129,31 @@ impl Catalog {
     ///
     /// The first that knows the op decides: the receiver's contract, the sender's, any that is loaded, a standard.
     pub fn message(&self, body: &Slice, sender: Party, receiver: Party) -> Option<Record> {
-        if let Some(record) = receiver.schema.and_then(|own| own.decode_exactly(&own.0.internal, body)) {
-            return Some(record);
+        // A message without an op can only be told by who gets it.
+        let expected = || self.declared(body, receiver, |contents| &contents.internal);
+        match receiver.schema {
+            Some(own) => {
+                own.decode_exactly(&own.0.internal, body).or_else(|| self.message_by_op(body, sender, receiver))
+            }
+            None => self.message_by_op(body, sender, receiver).or_else(|| receiver.code.and_then(|_| expected())),
         }
+    }
+
+    fn message_by_op(&self, body: &Slice, sender: Party, receiver: Party) -> Option<Record> {
         let op = body.peek_uint(32).ok()? as u32;
-        let built_in = standard::schema();
         let mut own = receiver.schema.into_iter().chain(sender.schema);
         if let Some((schema, constructors)) = own.find_map(|schema| Some((schema, schema.0.ops.get(&op)?))) {
             return schema.decode_exactly(constructors, body);
         }
-        let mut others = self.loaded.iter().chain([&built_in]);
-        let record = others.find_map(|schema| schema.decode_exactly(schema.0.ops.get(&op)?, body))?;
-        let is_binary_comment = op == 0 && record.0.schema.is(&built_in) && !is_readable(&record.0.fields[0].1);
-        (!is_binary_comment).then_some(record)
+        let read = |schema: &Schema| schema.decode_exactly(schema.0.ops.get(&op)?, body);
+        let is_binary = |record: &Record| op == COMMENT_OP && !is_readable(&record.0.fields[0].1);
+        self.loaded.iter().find_map(read).or_else(|| read(&standard::schema()).filter(|record| !is_binary(record)))
     }
 
     /// An inbound external message's body by field, if those fields give the same bits.
     pub fn external_message(&self, body: &Slice, receiver: Party) -> Option<Record> {
-        let own = receiver.schema.and_then(|own| own.decode_exactly(&own.0.external, body));
-        own.or_else(|| self.message(body, Party::default(), receiver))
-            .or_else(|| self.unowned(receiver, |schema| &schema.0.external).find_map(|read| read(body)))
+        self.declared(body, receiver, |contents| &contents.external)
+            .or_else(|| self.message_by_op(body, Party::default(), receiver))
             .or_else(|| standard::schema().decode_exactly(&standard::externals_of(receiver.code?), body))
     }
 
@@ -157,27 +166,29 @@ impl Catalog {
     /// An account's data by field, if those fields give the same cell.
     pub fn storage(&self, data: &Cell, account: Party) -> Option<Record> {
         let data = Some(data).filter(|data| !data.is_exotic())?.to_slice();
-        if let Some(own) = account.schema.filter(|own| !own.0.storage.is_empty()) {
-            return own.decode_exactly(&own.0.storage, &data);
+        let declared = self.declared(&data, account, |contents| &contents.storage);
+        if declared.is_some() || account.schema.is_some_and(|own| !own.0.storage.is_empty()) {
+            return declared;
         }
-        let from_files = self.unowned(account, |schema| &schema.0.storage).find_map(|read| read(&data));
-        from_files.or_else(|| standard::schema().decode_exactly(&standard::storage_of(account.code?), &data))
+        standard::schema().decode_exactly(&standard::storage_of(account.code?), &data)
     }
 
-    /// Readers for an account without a schema, from the TL-B files: these do not say which contract they describe.
-    fn unowned(
-        &self,
-        account: Party,
-        part: fn(&Schema) -> &Vec<Rc<Constructor>>,
-    ) -> impl Iterator<Item = impl Fn(&Slice) -> Option<Record>> {
-        let is_unknown = account.schema.is_none();
-        let files = self.loaded.iter().filter(move |schema| is_unknown && !schema.0.tlb_names.is_empty());
-        files.map(move |schema| move |slice: &Slice| schema.decode_exactly(part(schema), slice))
+    /// Reads by one `list` of the account's own schema, or of the shared ones if it has no such list.
+    fn declared(&self, data: &Slice, account: Party, list: fn(&Contents) -> &[Rc<Constructor>]) -> Option<Record> {
+        let read = |schema: &Schema| schema.decode_exactly(list(&schema.0), data);
+        match account.schema.filter(|own| !list(&own.0).is_empty()) {
+            Some(own) => read(own),
+            None => self.shared.iter().find_map(read),
+        }
     }
 
     fn schemas(&self) -> Vec<Schema> {
         self.loaded.iter().cloned().chain([standard::schema()]).collect()
     }
+}
+
+fn prepend(first: &Schema, others: &[Schema]) -> Rc<[Schema]> {
+    [first].into_iter().chain(others.iter().filter(|other| !other.is(first))).cloned().collect()
 }
 
 fn is_readable(text: &Datum) -> bool {

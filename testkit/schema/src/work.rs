@@ -4,6 +4,7 @@ use crate::{Error, Result};
 
 /// How many values one operation may touch.
 const MAX_STEPS: usize = 200_000;
+const LARGE_STEP: usize = 16;
 /// How deeply types may nest in one operation, which bounds the native stack.
 const MAX_NESTING: usize = 100;
 
@@ -25,10 +26,17 @@ impl Work {
     }
 
     pub fn step(&mut self) -> Result<()> {
-        if self.steps_left == 0 {
-            return Err(Error::new("the value has too many parts").into_final());
-        }
-        self.steps_left -= 1;
+        self.spend(1)
+    }
+
+    /// Pays for a dictionary's entry or a cell of text, which take more time and memory than a value.
+    pub fn large_step(&mut self) -> Result<()> {
+        self.spend(LARGE_STEP)
+    }
+
+    fn spend(&mut self, steps: usize) -> Result<()> {
+        let too_many = || Error::new("the value has too many parts").into_final();
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or_else(too_many)?;
         Ok(())
     }
 

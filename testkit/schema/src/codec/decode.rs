@@ -116,7 +116,7 @@ impl Work {
             Shape::Bits(count) => Datum::Slice(from.slice.load_slice(*count, 0)?),
             Shape::Address(form) => load_address(&mut from.slice, *form)?,
             Shape::Rest => Datum::Slice(from.take_rest()?),
-            Shape::Text => Datum::Text(load_text(from.take_rest()?)?.into()),
+            Shape::Text => Datum::Text(load_text(self, from.take_rest()?)?.into()),
             Shape::Ref(..) => Datum::Cell(from.slice.load_ref()?),
             Shape::Union(union) => self.decode_union(schema, union, from, must_end)?,
             Shape::Tensor(shapes) | Shape::Tuple(shapes) => {
@@ -297,12 +297,13 @@ fn load_integer(slice: &mut Slice, integer: &Integer) -> Result<Int> {
     Ok(value)
 }
 
-fn load_text(mut part: Slice) -> Result<Vec<u8>> {
+fn load_text(work: &mut Work, mut part: Slice) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     loop {
         if !part.bit_len().is_multiple_of(8) || part.ref_count() > 1 {
             return Err(Error::new(format!("expected text, found {}", describe_size(&part))));
         }
+        work.large_step()?;
         text.extend(part.to_bytes());
         match part.refs().first() {
             Some(next) => part = Cursor::of_ordinary(next)?.slice,

@@ -70,7 +70,7 @@ impl Work {
         let mut rows = Vec::new();
         let mut passed: Option<Key> = None;
         while rows.len() < limit {
-            self.step()?;
+            self.large_step()?;
             let Some((key, row)) = next_row(&old, &new, passed.as_ref()).map_err(malformed)? else { break };
             if row.old == row.new {
                 passed = Some(old.end_of_shared_branch(&new, &key).map_err(malformed)?);

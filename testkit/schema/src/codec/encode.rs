@@ -92,6 +92,11 @@ impl Work {
             (Shape::Dictionary(map), Datum::Cell(root)) if map.is_inline => _ = out.store_slice(&root.to_slice())?,
             (Shape::Dictionary(_), Datum::Cell(root)) => _ = out.store_maybe_ref(Some(root.clone()))?,
             (Shape::Dictionary(_), Datum::Null) => _ = out.store_bit(false)?,
+            (Shape::Custom(name, _), _) => {
+                return Err(Error::new(format!(
+                    "{name} has a custom serializer, so it takes its bits as a slice or a builder"
+                )));
+            }
             (Shape::Declared(..), Datum::Record(record)) => self.encode_record(record, None, out)?,
             _ => {
                 return Err(Error::new(format!("{} cannot be stored as {}", datum.describe(), schema.describe(shape))));

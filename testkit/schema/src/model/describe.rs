@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::{AddressForm, Argument, Constructor, Formula, Integer, Schema, Shape, Type, UnionKind, Width};
+use super::{AddressForm, Argument, Constructor, Formula, Head, Integer, Schema, Shape, Type, UnionKind, Width};
 
 /// How many levels of a type's name are spelled out.
 const MAX_NAME_DEPTH: usize = 4;
@@ -48,11 +48,22 @@ impl Namer<'_> {
     fn outline(&mut self, constructor: &Constructor, text: &mut String) {
         _ = write!(text, "{}{} {:?}", constructor.name, constructor.tag, constructor.parts);
         for field in &constructor.fields {
-            let layout = match &field.formula {
-                Formula::Shape(shape) => self.name(shape, 0),
-                open => format!("{open:?}"),
-            };
-            _ = write!(text, " {}:{layout}", field.name);
+            _ = write!(text, " {}:{}", field.name, self.formula(&field.formula));
+        }
+    }
+
+    fn formula(&mut self, formula: &Formula) -> String {
+        match formula {
+            Formula::Shape(shape) => self.name(shape, 0),
+            Formula::Apply(head, operands) => {
+                let head = match head {
+                    Head::Declared(index) => self.applied(*index, &[], 0),
+                    Head::Primitive(primitive) => format!("{primitive:?}"),
+                };
+                let operands: Vec<String> = operands.iter().map(|operand| self.formula(operand)).collect();
+                format!("({head} {})", operands.join(" "))
+            }
+            Formula::Number(_) | Formula::Variable(_) => format!("{formula:?}"),
         }
     }
 

@@ -8,6 +8,9 @@ use crate::model::{Dictionary, Schema, Shape, Union, UnionKind};
 use crate::work::Work;
 use crate::{Catalog, Datum, Error, Party, Record, Result};
 
+/// Bounds the native stack where the reach does not: many values may nest within each record.
+const MAX_NESTING: usize = 1000;
+
 pub(super) enum Node {
     Null,
     Flag(bool),
@@ -45,13 +48,14 @@ pub(super) struct Expander<'a> {
     catalog: &'a Catalog,
     left: Reach,
     path: Vec<Rc<str>>,
+    nesting: usize,
     /// Why cells that have a type are not shown by it.
     pub unread: Vec<Error>,
 }
 
 impl<'a> Expander<'a> {
     pub fn new(catalog: &'a Catalog, reach: Reach, work: Work) -> Self {
-        Self { work, catalog, left: reach, path: Vec::new(), unread: Vec::new() }
+        Self { work, catalog, left: reach, path: Vec::new(), nesting: 0, unread: Vec::new() }
     }
 
     pub fn record(&mut self, record: &Record) -> Result<Node> {
@@ -69,6 +73,16 @@ impl<'a> Expander<'a> {
     }
 
     pub fn value(&mut self, schema: &Schema, shape: &Shape, datum: &Datum) -> Result<Node> {
+        if self.left.is_strict && self.nesting == MAX_NESTING {
+            return Err(Error::new(format!("the data nests more than {MAX_NESTING} values deep")));
+        }
+        self.nesting += 1;
+        let node = self.value_of_shape(schema, shape, datum);
+        self.nesting -= 1;
+        node
+    }
+
+    fn value_of_shape(&mut self, schema: &Schema, shape: &Shape, datum: &Datum) -> Result<Node> {
         match (shape, datum) {
             (_, Datum::Record(record)) => self.record(record),
             (Shape::Union(union), Datum::Variant(index, inner)) => self.variant(schema, union, *index, inner),

@@ -86,8 +86,9 @@ fn a_payload_goes_where_it_has_room_and_matches_in_either_place() {
 fn namesakes_are_one_type_only_if_they_are_laid_out_alike() {
     let mut types = Catalog::default();
     for (name, width) in [("first", 8), ("second", 16)] {
-        let text =
-            format!("_ x:uint{width} = Inner; _ inner:^Inner = Storage; _ y:Bool = Same; _ same:Same = Holder{width};");
+        let text = format!(
+            "_ x:uint{width} = Inner; _ inner:^Inner = Storage; _ y:Bool more:y?^Same = Same; _ same:Same = Holder{width};"
+        );
         types.add(Schema::from_tlb(name, &text, None).unwrap());
     }
     let error = "2 different types are called `Storage` (write `second.Storage` or `first.Storage`)";

@@ -52,3 +52,14 @@ fn deep_and_shared_data_is_cut_short_in_a_line_and_refused_as_a_document() {
     assert!(Document::new(&record(&types, "fork", &[]), &types).is_ok());
     assert!(types.find("Tree").unwrap().generate(&mut random()).is_ok());
 }
+
+#[test]
+fn a_dictionary_of_countless_entries_is_cut_short() {
+    let types = catalog("_ map:(HashmapE 256 Bool) = Full;");
+    let root = (0..256).fold(cell("00 1", &[]), |branch, _| cell("00", &[&branch, &branch]));
+    let full = types.find("Full").unwrap().decode_cell(&cell("1", &[&root])).unwrap();
+    let printer = Printer::plain(&types);
+    assert!(printer.record(&full).contains("15: true, ... hash"));
+    let changed = full.with("map.77", &int(0)).unwrap();
+    assert_eq!(printer.differences(&full, &changed)[0].to_string(), "map[77] true -> false");
+}
