@@ -37,9 +37,14 @@ impl Type {
     /// A record that fits its cell and passes the schema's checks. It fails only for a type that has a custom
     /// serializer or no value at all.
     pub fn generate(&self, entropy: &mut dyn Entropy) -> Result<Record> {
+        self.generate_except(&[], entropy)
+    }
+
+    /// Like [`Type::generate`], but the fields with these names get their initial values, since the caller sets them.
+    pub fn generate_except(&self, kept: &[&str], entropy: &mut dyn Entropy) -> Result<Record> {
         let mut generator = Generator { work: Work::new(), schema: &self.schema, entropy, depth: 0 };
         let made = generator.attempt(|generator| {
-            let record = generator.record(&self.declaration.constructors, &self.arguments)?;
+            let record = generator.record(&self.declaration.constructors, &self.arguments, kept)?;
             if !record.0.constructor.is_for_method {
                 record.encode()?;
             }
@@ -69,13 +74,25 @@ impl Generator<'_> {
         Ok(None)
     }
 
-    fn record(&mut self, constructors: &[Rc<Constructor>], arguments: &Rc<[Argument]>) -> Result<Record> {
+    fn record(
+        &mut self,
+        constructors: &[Rc<Constructor>],
+        arguments: &Rc<[Argument]>,
+        kept: &[&str],
+    ) -> Result<Record> {
         let possible: Vec<_> =
             constructors.iter().filter(|constructor| constructor.scope_for(arguments).is_some()).collect();
         let constructor =
             possible.get(self.choice(possible.len())).ok_or_else(|| Error::new("the type has no values"))?;
         let schema = self.schema;
-        Record::assemble(schema, constructor, arguments, &mut |_, shape: &Shape| self.value(shape))
+        let mut field = |index: usize, shape: &Shape| {
+            if kept.contains(&&*constructor.fields[index].name) {
+                self.work.initial(schema, shape)
+            } else {
+                self.value(shape)
+            }
+        };
+        Record::assemble(schema, constructor, arguments, &mut field)
     }
 
     fn value(&mut self, shape: &Shape) -> Result<Datum> {
@@ -113,7 +130,7 @@ impl Generator<'_> {
             Shape::Declared(..) if self.depth == MAX_DEPTH => self.work.initial(self.schema, shape)?,
             Shape::Declared(index, arguments) => {
                 self.depth += 1;
-                let record = self.record(&self.schema.declaration(*index).constructors, arguments);
+                let record = self.record(&self.schema.declaration(*index).constructors, arguments, &[]);
                 self.depth -= 1;
                 Datum::Record(record?)
             }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use fift_vm::{Cell, Int, Slice};
 
+use super::cursor::{Cursor, CustomField, exotic};
 use super::load_address;
 use crate::model::{Argument, Constructor, Integer, ListLayout, Schema, Shape, Tag, Type, Union, Variant, Width};
 use crate::record::{Source, describe_size};
@@ -11,38 +12,6 @@ use crate::work::{Work, first_success};
 use crate::{Datum, Error, Record, Result};
 
 pub(super) const ARRAY_LENGTH_BITS: usize = 8;
-
-/// What is left of a cell.
-#[derive(Clone)]
-pub(super) struct Cursor {
-    pub slice: Slice,
-    /// A custom serializer's field has taken all that was left, so later fields cannot be found.
-    is_lost: bool,
-}
-
-impl Cursor {
-    pub fn new(slice: Slice) -> Self {
-        Self { slice, is_lost: false }
-    }
-
-    fn of_ordinary(cell: &Cell) -> Result<Self> {
-        if cell.is_exotic() {
-            return Err(exotic(cell));
-        }
-        Ok(Self::new(cell.to_slice()))
-    }
-
-    fn take_rest(&mut self) -> Result<Slice> {
-        Ok(self.slice.load_slice(self.slice.bit_len(), self.slice.ref_count())?)
-    }
-
-    fn expect_end(&self) -> Result<()> {
-        if self.slice.is_empty() {
-            return Ok(());
-        }
-        Err(Error::new(format!("it ends with {} left over", describe_size(&self.slice))))
-    }
-}
 
 impl Type {
     /// Reads all of a slice. What lies behind its references is read when it is asked for.
@@ -98,7 +67,8 @@ impl Work {
         from: &mut Cursor,
         must_end: bool,
     ) -> Result<Datum> {
-        if from.is_lost {
+        if matches!(from.custom, CustomField::TookTheRest | CustomField::HidOthers) {
+            from.custom = CustomField::HidOthers;
             return Ok(Datum::Unlocated);
         }
         let datum = self.nested(|work| work.decode_shape(schema, shape, from, must_end))?;
@@ -136,10 +106,7 @@ impl Work {
                 let constructors = &schema.declaration(*index).constructors;
                 Datum::Record(self.decode_record(schema, constructors, arguments, from, must_end)?)
             }
-            Shape::Custom(..) => {
-                from.is_lost = true;
-                Datum::Slice(from.take_rest()?)
-            }
+            Shape::Custom(..) => Datum::Slice(from.take_custom()?),
         })
     }
 
@@ -174,6 +141,35 @@ impl Work {
     }
 
     fn decode_fields(
+        &mut self,
+        schema: &Schema,
+        constructor: &Rc<Constructor>,
+        arguments: &Rc<[Argument]>,
+        from: &mut Cursor,
+        must_end: bool,
+    ) -> Result<Record> {
+        let start = from.clone();
+        let record = self.decode_fields_once(schema, constructor, arguments, from, must_end)?;
+        if !must_end || start.custom != CustomField::NotMet || from.custom != CustomField::HidOthers {
+            return Ok(record);
+        }
+        // If only one length of the custom field lets those after it end the cell, that is its length.
+        let sizes =
+            (0..=start.slice.bit_len()).flat_map(|bits| (0..=start.slice.ref_count()).map(move |refs| (bits, refs)));
+        let mut readings = sizes.filter_map(|(bits, refs)| {
+            let mut trial = Cursor { slice: start.slice.clone(), custom: CustomField::Assumed(bits, refs) };
+            match self.decode_fields_once(schema, constructor, arguments, &mut trial, true) {
+                Err(error) if !error.is_final() => None,
+                reading => Some(reading),
+            }
+        });
+        match (readings.next().transpose()?, readings.next().transpose()?) {
+            (Some(only), None) => Ok(only),
+            _ => Ok(record),
+        }
+    }
+
+    fn decode_fields_once(
         &mut self,
         schema: &Schema,
         constructor: &Rc<Constructor>,
@@ -310,11 +306,6 @@ fn load_text(work: &mut Work, mut part: Slice) -> Result<Vec<u8>> {
             None => return Ok(text),
         }
     }
-}
-
-fn exotic(cell: &Cell) -> Error {
-    let (expected, found) = if cell.is_exotic() { ("ordinary", "exotic") } else { ("exotic", "ordinary") };
-    Error::new(format!("expected an {expected} cell, found an {found} one"))
 }
 
 fn wrong_tag(tags: impl Iterator<Item = Tag>, slice: &Slice) -> Error {

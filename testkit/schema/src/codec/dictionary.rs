@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use fift_vm::internal::dict::{Dict, Direction, Free, Key, Mode};
 use fift_vm::{Builder, Cell, Exception, Slice};
 
-use super::decode::Cursor;
+use super::cursor::Cursor;
 use super::slice_of;
 use crate::model::{Dictionary, Schema, Shape, Width};
 use crate::work::Work;

@@ -1,6 +1,7 @@
 //! Values to cells and stacks, and back.
 
 mod address;
+mod cursor;
 mod decode;
 mod dictionary;
 mod encode;

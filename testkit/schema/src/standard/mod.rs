@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fift_vm::internal::dict::{Dict, Free, Key};
-use fift_vm::{Cell, Int};
+use fift_vm::{Cell, Int, method_id};
 
 use crate::model::{Constructor, Schema};
 use crate::read::read_tlb;
@@ -14,8 +14,8 @@ const SOURCES: [&str; 4] =
 const METHOD_ID_BITS: usize = 19;
 
 enum Mark {
-    /// The code has the get-method with this id.
-    Method(i64),
+    /// The code has this get-method.
+    Method(&'static str),
     /// For code without a dictionary of methods.
     CodeHash(&'static str),
 }
@@ -29,28 +29,25 @@ struct Standard {
 /// Standards fix messages and get-methods, but not storage. These layouts are those of the usual implementations, and
 /// one is shown only if it accounts for every bit.
 const STANDARDS: &[Standard] = &[
-    // get_wallet_data
     Standard {
-        mark: Mark::Method(97026),
+        mark: Mark::Method("get_wallet_data"),
         storage: &["JettonWalletStorage", "GovernedJettonWalletStorage"],
         externals: &[],
     },
-    // get_jetton_data
     Standard {
-        mark: Mark::Method(106029),
+        mark: Mark::Method("get_jetton_data"),
         storage: &["JettonMinterStorage", "GovernedJettonMinterStorage"],
         externals: &[],
     },
-    // get_authority_address
-    Standard { mark: Mark::Method(84760), storage: &["SbtItemStorage", "NewNftItemStorage"], externals: &[] },
-    // get_nft_data
-    Standard { mark: Mark::Method(102351), storage: &["NftItemStorage", "NewNftItemStorage"], externals: &[] },
-    // get_collection_data
-    Standard { mark: Mark::Method(102491), storage: &["NftCollectionStorage"], externals: &[] },
-    // is_signature_allowed
-    Standard { mark: Mark::Method(88459), storage: &["WalletV5Storage"], externals: &[] },
-    // get_plugin_list
-    Standard { mark: Mark::Method(107653), storage: &["WalletV4Storage"], externals: WALLET_V4_ORDERS },
+    Standard {
+        mark: Mark::Method("get_authority_address"),
+        storage: &["SbtItemStorage", "NewNftItemStorage"],
+        externals: &[],
+    },
+    Standard { mark: Mark::Method("get_nft_data"), storage: &["NftItemStorage", "NewNftItemStorage"], externals: &[] },
+    Standard { mark: Mark::Method("get_collection_data"), storage: &["NftCollectionStorage"], externals: &[] },
+    Standard { mark: Mark::Method("is_signature_allowed"), storage: &["WalletV5Storage"], externals: &[] },
+    Standard { mark: Mark::Method("get_plugin_list"), storage: &["WalletV4Storage"], externals: WALLET_V4_ORDERS },
     Standard { mark: Mark::CodeHash(WALLET_V3_R1), storage: &["WalletV3Storage"], externals: &["WalletV3Send"] },
     Standard { mark: Mark::CodeHash(WALLET_V3_R2), storage: &["WalletV3Storage"], externals: &["WalletV3Send"] },
 ];
@@ -84,9 +81,9 @@ fn constructors(code: &Cell, names: fn(&Standard) -> &[&str]) -> Vec<Rc<Construc
 impl Mark {
     fn is_on(&self, code: &Cell) -> bool {
         match self {
-            Self::Method(id) => {
+            Self::Method(name) => {
                 let methods = Dict::new(code.refs().first().cloned(), METHOD_ID_BITS);
-                matches!(methods.get(&Key::from_i64(*id, METHOD_ID_BITS), &mut Free), Ok(Some(_)))
+                matches!(methods.get(&Key::from_i64(method_id(name).into(), METHOD_ID_BITS), &mut Free), Ok(Some(_)))
             }
             Self::CodeHash(hash) => code.refs().is_empty() && Int::from_str_radix(hash, 16) == Some(code.hash().into()),
         }

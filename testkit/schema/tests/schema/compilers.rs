@@ -4,7 +4,7 @@ use fift_schema::{Datum, Party, Printer, Record, Schema};
 use fift_vm::{Address, Builder, Cell, Engine, Outcome, Run, Tuple, Value, boc};
 use serde_json::Value as Json;
 
-use crate::{catalog_of, explained, int, random, record, shown};
+use crate::{catalog_of, cell, explained, int, random, record, shown};
 
 const CASES: usize = 60;
 
@@ -46,6 +46,11 @@ impl Contract {
         outcome
     }
 
+    fn call(&self, name: &str, mut stack: Vec<Value>) -> Vec<Value> {
+        stack.push(fift_vm::method_id(name).into());
+        self.run(stack).stack
+    }
+
     fn get(&self, name: &str, argument: Option<Datum>) -> Datum {
         let method = self.schema.method(name).unwrap();
         let mut arguments = method.arguments().new_record().unwrap();
@@ -53,9 +58,7 @@ impl Contract {
             let parameter = arguments.field_names().next().unwrap().to_owned();
             arguments = arguments.with(&parameter, &argument).unwrap();
         }
-        let mut stack = method.to_stack(&arguments).unwrap();
-        stack.push((u32::from(crc::Crc::<u16>::new(&crc::CRC_16_XMODEM).checksum(name.as_bytes())) | 1 << 16).into());
-        let stack = self.run(stack).stack;
+        let stack = self.call(name, method.to_stack(&arguments).unwrap());
         assert!(!name.starts_with("unpack") || method.named_results(&stack).is_some(), "{name}: {stack:?}");
         method.from_stack(&stack).unwrap()
     }
@@ -127,14 +130,36 @@ fn defaults_are_the_compilers() {
 
 #[test]
 fn a_custom_serializer_leaves_bits() {
-    let catalog = catalog_of(tolk().schema);
-    let cell = Builder::new().store_uint(0x001a_bc02, 28).unwrap().build().unwrap();
-    assert_eq!(shown(&catalog, "Custom", &cell), "Custom {before 1, short x{ABC02}, after ?}");
+    let contract = tolk();
+    let catalog = catalog_of(contract.schema.clone());
+    let method = contract.schema.method("packCustom").unwrap();
+    let Datum::Cell(packed) =
+        method.from_stack(&contract.call("packCustom", vec![1.into(), 0xabc.into(), 2.into()])).unwrap()
+    else {
+        panic!("no cell")
+    };
+    assert_eq!(shown(&catalog, "Custom", &packed), "Custom {before 1, short x{ABC}, after 2}");
+    let bits = Datum::Slice(cell("1010 1011 1100", &[]).into());
+    let built = record(&catalog, "Custom", &[("before", int(1)), ("short", bits), ("after", int(2))]);
+    assert_eq!(built.encode().unwrap(), packed);
+
     let custom = catalog.find("Custom").unwrap();
-    let record = custom.decode_cell(&cell).unwrap();
-    assert_eq!(record.encode().unwrap(), cell);
-    assert!(explained(record.get("after")).contains("custom serializer"));
     assert!(explained(custom.generate(&mut random())).starts_with("`short`: Short has a custom serializer"));
+    assert!(custom.generate_except(&["short"], &mut random()).is_ok());
+}
+
+#[test]
+fn fields_whose_place_a_custom_serializer_hides_are_not_guessed() {
+    let mut abi = build("kinds.tolk")["abi"].take();
+    let custom =
+        abi["declarations"].as_array_mut().unwrap().iter_mut().find(|found| found["name"] == "Custom").unwrap();
+    custom["fields"][2]["ty_idx"] = custom["fields"][1]["ty_idx"].clone();
+    let catalog = catalog_of(Schema::from_tolk("Kinds", &abi, &Json::Null).unwrap());
+    let packed = cell("0000 0001 1010 1011", &[]);
+    assert_eq!(shown(&catalog, "Custom", &packed), "Custom {before 1, short x{AB}, after ?}");
+    let record = catalog.find("Custom").unwrap().decode_cell(&packed).unwrap();
+    assert_eq!(record.encode().unwrap(), packed);
+    assert!(explained(record.get("after")).contains("custom serializer"));
 }
 
 #[test]
