@@ -6,7 +6,7 @@
 //! "build/Counter.compiled.json" load-code constant counter-code
 //!
 //! "starts at seven" {
-//!   0  counter-code <b 7 64 u, b> deploy  "counter" get
+//!   counter-code  "Storage" new 7 "total" with  deploy  "counter" ask
 //!   7 expect=
 //! } test
 //! ```

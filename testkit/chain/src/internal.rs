@@ -48,6 +48,7 @@ expose!(DeliveryInternals for Delivery {
 });
 
 expose!(PatternInternals for Pattern {
+    fn conditions(self: &Self) -> &[Rc<dyn Condition>];
     fn and(self: Self, condition: Rc<dyn Condition>) -> Pattern;
 });
 

@@ -1,5 +1,6 @@
 //! Descriptions of transactions, to look for in a cascade.
 
+use std::any::Any;
 use std::fmt;
 use std::rc::Rc;
 
@@ -12,7 +13,7 @@ use crate::comparison::{self, Comparison, Fact, Field};
 use crate::labels::{AccountNames, Labels};
 
 /// One thing that a pattern asks of a transaction.
-pub trait Condition {
+pub trait Condition: Any {
     /// The field that it is about.
     fn name(&self) -> &str;
 
@@ -178,6 +179,10 @@ impl Pattern {
     pub(crate) fn and(mut self, condition: Rc<dyn Condition>) -> Self {
         self.0.push(condition);
         self
+    }
+
+    pub(crate) fn conditions(&self) -> &[Rc<dyn Condition>] {
+        &self.0
     }
 
     /// Zero for a match, and more the less the transaction is like one.

@@ -21,7 +21,8 @@ pub(super) struct InitArgs {
 }
 
 /// An example, which is made whole or not at all.
-const EXAMPLE: [(&str, &str); 2] = [
+const EXAMPLE: [(&str, &str); 3] = [
+    ("contracts/counter.tlb", include_str!("../../template/counter.tlb")),
     ("contracts/counter.fif", include_str!("../../template/counter.fif")),
     ("tests/counter.test.fif", include_str!("../../template/counter.test.fif.in")),
 ];

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::thread;
 
+use fift_schema::Schema;
+
 use crate::project::config::Settings;
 use crate::project::{Preview, load};
 use crate::support::files;
@@ -67,6 +69,16 @@ impl Loader {
     /// Reads a bag of cells or a service's reply, which need not be code.
     pub(crate) fn load_saved(&mut self, name: &str) -> Result<load::Saved, String> {
         load::Saved::read(&self.find(name), &self.options).map_err(|error| error.to_string())
+    }
+
+    /// Reads a TL-B file or an ABI. A TL-B file may use the types of an `earlier` one.
+    pub(crate) fn load_types(&mut self, name: &str, earlier: Option<&Schema>) -> Result<Schema, String> {
+        let path = self.find(name);
+        if load::is_loadable(&path) {
+            return load::types(&path, earlier, &self.options).map_err(|error| error.to_string());
+        }
+        let contract = self.load(name)?;
+        contract.types.clone().ok_or_else(|| format!("{name} has no types"))
     }
 
     pub(crate) fn load(&mut self, name: &str) -> Result<Rc<load::Contract>, String> {

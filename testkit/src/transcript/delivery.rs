@@ -116,7 +116,10 @@ impl Labels for Names {
     }
 
     fn body(&self, body: &Slice) -> String {
-        describe_stack(&[body.clone().into()], 1, MAX_BODY_CHARS, self)
+        match self.loose_message(body) {
+            Some(record) => self.describe_record(&record),
+            None => describe_stack(&[body.clone().into()], 1, MAX_BODY_CHARS, self),
+        }
     }
 
     fn delivery(&self, delivery: &Delivery) -> String {

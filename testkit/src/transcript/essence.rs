@@ -96,6 +96,7 @@ impl Essence<'_> {
             View::Slice(slice) => self.add_kind_of_slice(hasher, "slice", slice),
             View::Builder(builder) => self.add_kind_of_slice(hasher, "builder", &builder.to_slice()),
             View::Continuation(continuation) => self.add_continuation(hasher, continuation),
+            _ if let Some(record) = value.as_host() => add_part(hasher, "record", self.names.describe_record(record)),
             _ => {
                 let content: Hash = match fift_value::as_string(value).or(fift_value::as_bytes(value)) {
                     Some(text) => *texts.entry(value.identity()).or_insert_with(|| Sha256::digest(text).into()),

@@ -9,6 +9,7 @@ mod cells;
 mod checksum;
 mod delivery;
 mod essence;
+mod fields;
 mod format1;
 mod hashing;
 pub(crate) mod meaning;
@@ -18,6 +19,7 @@ mod ops;
 mod render;
 mod sieve;
 mod tree;
+mod typed;
 mod values;
 
 use std::rc::Rc;

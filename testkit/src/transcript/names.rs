@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use fift_chain::internal::short_address;
+use fift_schema::Record;
 use fift_vm::{Address, Cell};
 
 use super::accounts::{Accounts, numbered};
+use super::typed::Types;
 use super::values::quoted;
 use super::{Call, CallKind};
 use crate::project::load::Contract;
@@ -21,6 +23,7 @@ pub(crate) struct Names {
     loaded: Rc<Vec<Loaded>>,
     ops: Rc<BTreeMap<u32, String>>,
     exit_codes: Rc<BTreeMap<i32, String>>,
+    pub(super) types: Types,
     /// Answer as the release that wrote snapshots of format 1 did.
     of_format_1: bool,
 }
@@ -61,6 +64,7 @@ impl Names {
         if self.contracts().any(|known| known.code == contract.code) {
             return;
         }
+        self.types.add_own(&contract);
         let namesakes = self.contracts().filter(|known| known.name == contract.name).count();
         let (label, format_1_label) = (numbered(&contract.name, namesakes + 1), numbered(&contract.name, 1));
         Rc::make_mut(&mut self.loaded).push(Loaded { contract, label, format_1_label });
@@ -114,7 +118,7 @@ impl Names {
         }
     }
 
-    fn code_of(&self, address: &Address) -> Option<&Cell> {
+    pub(super) fn code_of(&self, address: &Address) -> Option<&Cell> {
         self.accounts.get(address)?.code.as_ref()
     }
 
@@ -130,12 +134,20 @@ impl Names {
 
     /// An op's name as the user declared it or an ABI has it, or else its number.
     pub(crate) fn op(&self, op: u32) -> String {
-        self.op_by_abi(None, op)
+        self.op_or_type(None, op, || self.catalog().op_name(op))
     }
 
     /// Like [`Names::op`], but only the ABI of the receiver counts, if that has one: two contracts may use one number.
-    pub(super) fn op_at(&self, receiver: &Address, op: u32) -> String {
-        self.op_by_abi(Some(receiver), op)
+    /// Another type gives its name only if the `body` is of that type.
+    pub(super) fn op_at(&self, receiver: &Address, op: u32, body: impl FnOnce() -> Option<Record>) -> String {
+        let own = || self.party_at(Some(receiver)).schema?.op_name(op);
+        self.op_or_type(Some(receiver), op, || own().or_else(|| Some(body()?.name().into())))
+    }
+
+    fn op_or_type(&self, receiver: Option<&Address>, op: u32, type_name: impl FnOnce() -> Option<Rc<str>>) -> String {
+        let name = self.op_by_abi(receiver, op);
+        let type_name = (name == op_number(op)).then(type_name).flatten();
+        type_name.map_or(name, |name| word(&name).into_owned())
     }
 
     /// Format 1 names ops so too: another source of names goes into [`Names::op`] and [`Names::op_at`].
@@ -153,7 +165,7 @@ impl Names {
 
     fn op_among<'a>(&'a self, op: u32, mut contracts: impl Iterator<Item = &'a Contract>) -> String {
         let name = self.ops.get(&op).or_else(|| contracts.find_map(|contract| contract.names.ops.get(&op)));
-        name.map_or_else(|| format!("{op:#010x}"), |name| word(name).into_owned())
+        name.map_or_else(|| op_number(op), |name| word(name).into_owned())
     }
 
     /// The name of an exit code of `code`, as the user declared it or its ABI has it.
@@ -161,6 +173,10 @@ impl Names {
         let from_abi = || self.contract(code?)?.names.exit_codes.get(&exit_code);
         self.exit_codes.get(&exit_code).or_else(from_abi).map(String::as_str)
     }
+}
+
+fn op_number(op: u32) -> String {
+    format!("{op:#010x}")
 }
 
 /// A name as one word of a snapshot: quoted, unless it is plain.

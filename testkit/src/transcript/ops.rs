@@ -1,7 +1,9 @@
 //! Which op a message is labelled with. A body may also open with a signature, an address or a comment.
 
+use fift_schema::Record;
 use fift_vm::{Address, Slice};
 
+use super::names::word;
 use super::{COMMENT_OP, Names};
 
 const OP_BITS: usize = 32;
@@ -12,13 +14,23 @@ const SMALL_OPS: u32 = 1 << 16;
 const REPLY_BIT: u32 = 1 << 31;
 
 impl Names {
-    /// The op of a body that `receiver` gets, as one word; `message` if it has none.
-    pub(super) fn op_label(&self, receiver: &Address, body: Option<&Slice>, is_external: bool) -> String {
+    /// The op of a body that `receiver` gets, as one word. Without one, it is the body's type, or else `message`.
+    pub(super) fn op_label(
+        &self,
+        receiver: &Address,
+        body: Option<&Slice>,
+        is_external: bool,
+        typed: impl FnOnce() -> Option<Record>,
+    ) -> String {
         let op = body.and_then(|body| match is_external {
             true => self.external_op(receiver, body),
             false => self.internal_op(receiver, body),
         });
-        op.map_or_else(|| "message".to_owned(), |op| self.op_at(receiver, op))
+        if let Some(op) = op {
+            return self.op_at(receiver, op, typed);
+        }
+        let record = typed().filter(|record| record.type_of().op() != Some(COMMENT_OP));
+        record.map_or_else(|| "message".to_owned(), |record| word(record.name()).into_owned())
     }
 
     fn internal_op(&self, receiver: &Address, body: &Slice) -> Option<u32> {
@@ -43,7 +55,7 @@ impl Names {
     }
 
     fn is_named(&self, receiver: &Address, op: u32) -> bool {
-        self.op_at(receiver, op) != format!("{op:#010x}")
+        self.op_at(receiver, op, || None) != format!("{op:#010x}")
     }
 }
 

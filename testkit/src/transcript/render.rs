@@ -11,11 +11,12 @@ use sha2::Digest;
 
 use super::checksum::{Amounts, Checksum};
 use super::delivery::{message_details, message_options, transaction_details};
+use super::fields::Fields;
 use super::hashing::Walk;
 use super::names::word;
 use super::tree::{MAX_DRAWN_DEPTH, Margins, margins};
 use super::values::{Writer, quoted};
-use super::{CHECKSUM_LABEL, Call, CallKind, Event, Folded, Names, Record, Sender, ton};
+use super::{CHECKSUM_LABEL, Call, CallKind, Detail, Event, Folded, Names, Record, Sender, ton};
 use crate::support::count;
 
 /// The time of a chain that nobody has moved.
@@ -67,19 +68,29 @@ fn write_call(writer: &mut Writer<'_>, call: &Call, margins: &Margins) {
     }
     let of_transaction = call.delivery.as_deref().map(transaction_details).unwrap_or_default();
     for detail in call.details.iter().chain(&of_transaction) {
-        writer.detail(&margins.details, detail);
+        match writer.names.by_field(call, detail) {
+            Some(fields) => writer.fields(&margins.details, &fields),
+            None => writer.detail(&margins.details, detail),
+        }
     }
 }
 
 fn write_in_flight(writer: &mut Writer<'_>, envelope: &Envelope) {
     let (names, message) = (writer.names, &envelope.message);
     let sender = envelope.sender.map_or_else(|| "external".to_owned(), |sender| names.account(&sender));
-    let op = names.op_label(&envelope.receiver, message.body.open().ok().as_ref(), envelope.sender.is_none());
+    let body = names.body(envelope, names.code_of(&envelope.receiver));
+    let bits = message.body.open().ok();
+    let op = names.op_label(&envelope.receiver, bits.as_ref(), envelope.sender.is_none(), || body.clone());
     let mut facts = vec![format!("value {}", ton(message.header.value.coins))];
     facts.extend(message.header.bounced.then(|| "bounced".to_owned()));
     facts.extend(message_options(message));
     _ = writeln!(writer.out, "in flight: {sender} -> {} {op}: {}", names.account(&envelope.receiver), facts.join(", "));
-    message_details(envelope).iter().for_each(|detail| writer.detail("  ", detail));
+    for detail in message_details(envelope) {
+        match (&detail, &body) {
+            (Detail::Value("body", _), Some(body)) => writer.fields("  ", &Fields::of_body(body.clone(), &op)),
+            _ => writer.detail("  ", &detail),
+        }
+    }
 }
 
 fn write_folded(out: &mut String, folded: &Folded) {
@@ -97,28 +108,37 @@ pub(crate) fn describe_cascade(calls: &[Rc<Call>], names: &Names) -> Vec<String>
 impl Names {
     /// What was called: `get counter total`, or `alice -> counter increase`.
     pub(crate) fn label(&self, call: &Call) -> String {
+        self.label_of(call, call.delivery.as_deref())
+    }
+
+    fn label_of(&self, call: &Call, delivery: Option<&Delivery>) -> String {
+        let method = self.method_of(call, delivery);
         match &call.kind {
             CallKind::Run { code } => format!("run {}", self.code_label(code).map_or("code", |(_, name)| name)),
-            CallKind::Get { account, .. } => format!("get {} {}", self.account(account), self.method(call)),
+            CallKind::Get { account, .. } => format!("get {} {method}", self.account(account)),
             CallKind::Transaction { sender, account, .. } => match sender {
                 Sender::Account(sender) => {
-                    format!("{} -> {} {}", self.account(sender), self.account(account), self.method(call))
+                    format!("{} -> {} {method}", self.account(sender), self.account(account))
                 }
-                Sender::External => format!("external -> {} {}", self.account(account), self.method(call)),
-                Sender::Tick | Sender::Tock => format!("{} {}", self.method(call), self.account(account)),
+                Sender::External => format!("external -> {} {method}", self.account(account)),
+                Sender::Tick | Sender::Tock => format!("{method} {}", self.account(account)),
             },
         }
     }
 
     /// The get-method or the op of a call, as one word.
     pub(crate) fn method(&self, call: &Call) -> String {
+        self.method_of(call, call.delivery.as_deref())
+    }
+
+    fn method_of(&self, call: &Call, delivery: Option<&Delivery>) -> String {
         match &call.kind {
             CallKind::Run { .. } => "run".to_owned(),
             CallKind::Get { method, .. } => word(method).into_owned(),
             CallKind::Transaction { sender: Sender::Tick, .. } => "tick".to_owned(),
             CallKind::Transaction { sender: Sender::Tock, .. } => "tock".to_owned(),
             CallKind::Transaction { sender, account, body, .. } => {
-                self.op_label(account, body.as_ref(), *sender == Sender::External)
+                self.op_label(account, body.as_ref(), *sender == Sender::External, || self.inbound_body(delivery?))
             }
         }
     }
@@ -142,6 +162,6 @@ impl Names {
         if let Some(message) = delivery.and_then(Delivery::message) {
             facts.extend(message_options(message));
         }
-        format!("{}: {}", self.label(call), facts.join(", "))
+        format!("{}: {}", self.label_of(call, delivery), facts.join(", "))
     }
 }

@@ -62,7 +62,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The hash that stands for values which are not shown whole.
-    fn hash(&mut self, values: &[Value]) -> Hash {
+    pub(super) fn hash(&mut self, values: &[Value]) -> Hash {
         if self.names.is_of_format_1() {
             return format1::digest::of_values(values, &mut self.walk);
         }
@@ -71,7 +71,7 @@ impl<'a> Writer<'a> {
 
     /// Writes `label: value`, with the tree of a cell, slice or builder below. Every line starts with `margin`.
     pub(super) fn labelled(&mut self, margin: &str, label: &str, value: &Value) {
-        let text = self.text_of(margin, value);
+        let text = self.text_of(Some(margin), value);
         self.out.extend([margin, label, ": ", &text, "\n"]);
     }
 
@@ -83,7 +83,7 @@ impl<'a> Writer<'a> {
         if !hidden.is_empty() {
             items.push(format!("({} more values; hash {})", hidden.len(), hex::encode(self.hash(hidden))));
         }
-        items.extend(shown.iter().map(|value| self.text_of(&inner, value)));
+        items.extend(shown.iter().map(|value| self.text_of(Some(&inner), value)));
         let separator =
             if items.iter().any(|item| item.contains('\n')) { format!("\n{inner}") } else { " ".to_owned() };
         self.out.extend([margin, label, ":", if items.is_empty() { " empty" } else { "" }]);
@@ -91,20 +91,21 @@ impl<'a> Writer<'a> {
         self.out.push('\n');
     }
 
-    fn text_of(&mut self, margin: &str, value: &Value) -> String {
+    /// Without a margin, it takes one line.
+    pub(super) fn text_of(&mut self, margin: Option<&str>, value: &Value) -> String {
         let mut text = String::new();
         if self.walk.is_late() {
             return text;
         }
         let mut printer = Printer::new(&mut text, self.names, MAX_CELLS, MAX_ITEMS);
-        let is_tree = printer.value(value, 0, Some(margin));
+        let is_tree = printer.value(value, 0, margin);
         self.met_continuation |= printer.met_continuation;
         if printer.shortened {
             let hash = match value.as_cell() {
                 Some(cell) if self.names.is_of_format_1() => *cell.hash(),
                 _ => self.hash(std::slice::from_ref(value)),
             };
-            let separator = if is_tree { format!("\n{margin}  ") } else { " ".to_owned() };
+            let separator = if is_tree { format!("\n{}  ", margin.unwrap_or_default()) } else { " ".to_owned() };
             _ = write!(text, "{separator}(shortened; hash {})", hex::encode(hash));
         }
         text
@@ -113,7 +114,7 @@ impl<'a> Writer<'a> {
 
 /// A value as snapshots show it.
 pub(crate) fn describe(value: &Value, names: &Names) -> String {
-    Writer::new(names, None).text_of("", value)
+    Writer::new(names, None).text_of(Some(""), value)
 }
 
 /// The top `count` values of a stack on one line of about `width` characters each, for traces.
@@ -181,6 +182,7 @@ impl<'a> Printer<'a> {
             View::Int(int) => _ = write!(self.out, "{int}"),
             View::Tuple(_) if nesting == MAX_NESTING => self.leave_out(),
             View::Tuple(tuple) => self.tuple(tuple, nesting + 1),
+            _ if let Some(record) = value.as_host() => self.out.push_str(&self.names.describe_record(record)),
             _ => self.fift_value(value),
         }
         false

@@ -6,6 +6,7 @@ use fift_lang::value::{as_bytes, as_string, type_name};
 use fift_vm::internal::ValueInternals;
 use fift_vm::{Slice, Value, View};
 
+use super::records;
 use crate::transcript::{Names, describe_stack};
 
 /// How many steps of a long path into tuples or cells are named.
@@ -27,6 +28,9 @@ pub(super) fn first_difference(expected: &Value, actual: &Value, names: &Names) 
             } else if let Some(detail) = leaf_difference(expected, actual) {
                 if open.is_empty() {
                     return Some(detail);
+                }
+                if let [_, fields @ ..] = &records::field_differences(expected, actual, names)[..] {
+                    return Some(format!("{}: {}", element(&open), fields.join("; ")));
                 }
                 let [expected, actual] = [expected, actual]
                     .map(|value| describe_stack(std::slice::from_ref(value), 1, MAX_ELEMENT_WIDTH, names));
@@ -63,6 +67,9 @@ fn path(steps: impl ExactSizeIterator<Item = usize>) -> String {
 }
 
 fn leaf_difference(expected: &Value, actual: &Value) -> Option<String> {
+    if let Some(are_equal) = records::are_equal(expected, actual) {
+        return (!are_equal).then(String::new);
+    }
     if expected == actual {
         return None;
     }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use fift_lang::{Error, Interpreter, Result};
 
-use super::{TestWord, compare};
+use super::{TestWord, compare, records};
 use crate::transcript::{Call, describe};
 use crate::words::session::Session;
 
@@ -48,6 +48,9 @@ fn expect_equal(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let (actual, expected) = (&pair[0], &pair[1]);
     let names = &session.state.names;
     let Some(difference) = compare::first_difference(expected, actual, names) else { return Ok(()) };
+    if let [heading, fields @ ..] = &records::field_differences(expected, actual, names)[..] {
+        return Err(fields.iter().fold(Error::new(heading), Error::note));
+    }
 
     let (expected, actual) = (describe(expected, names), describe(actual, names));
     let error = if [&expected, &actual].iter().all(|text| text.len() <= MAX_INLINE_CHARS && !text.contains('\n')) {

@@ -7,6 +7,7 @@ mod expect;
 mod first_release;
 mod orders;
 mod property;
+mod records;
 mod revisit;
 mod run;
 pub(crate) mod session;
@@ -34,7 +35,7 @@ pub(crate) fn define(fift: &mut Interpreter, session: &Shared) {
 }
 
 fn define_topics(fift: &mut Interpreter, session: &Shared) {
-    for words in [declare::WORDS, run::WORDS, expect::WORDS] {
+    for words in [declare::WORDS, run::WORDS, expect::WORDS, records::WORDS] {
         define_all(fift, session, words);
     }
     chain::define(fift, session);

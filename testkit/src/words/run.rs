@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use fift_chain::internal::ChainInternals;
-use fift_lang::{Error, Interpreter, Result, internal, value};
+use fift_lang::{Error, Interpreter, Limits, Result, internal, value};
 use fift_vm::{Cell, Code, View};
 
 use super::TestWord;
+use crate::project::Loader;
 use crate::transcript::CallKind;
 use crate::words::session::Session;
 
@@ -34,16 +35,15 @@ pub(super) const WORDS: &[TestWord] = &[
 /// Pushes the code, and gives any data that came with it.
 fn load(fift: &mut Interpreter, session: &mut Session) -> Result<Option<Cell>> {
     let name = fift.pop_string()?;
-    let started = Instant::now();
-    let contract = session.loader.load_within(&name, fift.limits().memory).map_err(|error| {
-        if error.is_out_of_memory() {
-            // The runner knows this error, and tries again where the test had only a share of the limit.
-            return internal::out_of_memory(fift.limits()).note(error.to_string());
-        }
-        Error::new(error.to_string())
+    let contract = load_untimed(fift, session, |loader, limits| {
+        loader.load_within(&name, limits.memory).map_err(|error| {
+            if error.is_out_of_memory() {
+                // The runner knows this error, and tries again where the test had only a share of the limit.
+                return internal::out_of_memory(limits).note(error.to_string());
+            }
+            Error::new(error.to_string())
+        })
     })?;
-    // A compiler's time is not the test's.
-    fift.set_deadline(session.machine.extend_deadline(started.elapsed()));
     fift.push(contract.code.clone());
     if let Some(probe) = &session.machine.probe {
         probe.borrow_mut().loaded(&contract);
@@ -58,6 +58,18 @@ fn load_state(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let data = load(fift, session)?.ok_or_else(no_data)?;
     fift.push(data);
     Ok(())
+}
+
+/// A compiler's time is not the test's.
+pub(super) fn load_untimed<T>(
+    fift: &mut Interpreter,
+    session: &mut Session,
+    load: impl FnOnce(&mut Loader, &Limits) -> Result<T>,
+) -> Result<T> {
+    let started = Instant::now();
+    let loaded = load(&mut session.loader, fift.limits())?;
+    fift.set_deadline(session.machine.extend_deadline(started.elapsed()));
+    Ok(loaded)
 }
 
 fn run(fift: &mut Interpreter, session: &mut Session) -> Result<()> {

@@ -19,6 +19,7 @@ mod npm_projects;
 mod planted;
 mod project;
 mod properties;
+mod records;
 mod released;
 mod runaway;
 mod running;

@@ -10,6 +10,7 @@ use base64::engine::general_purpose::STANDARD;
 use cargo_fift_test::internal::load;
 use fift_vm::{Cell, CellKind, boc};
 
+use crate::typed::TypeArgs;
 use crate::{Error, files};
 
 #[derive(clap::Args)]
@@ -34,6 +35,8 @@ pub struct Args {
     /// Refuse a bag of more cells than this
     #[arg(long, value_name = "N", default_value_t = boc::DEFAULT_MAX_CELLS)]
     max_cells: usize,
+    #[command(flatten)]
+    typed: TypeArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -78,6 +81,9 @@ pub fn run(args: &Args) -> Result<ExitCode, Error> {
             return Err("binary would garble the terminal; add --output FILE".into());
         }
         (None, Some(notation)) => out.write_all(&converted(notation))?,
+        (None, None) if let Some(name) = &args.typed.type_name => {
+            args.typed.show(name, &roots, &args.file, &mut out)?
+        }
         (None, None) => {
             for (index, root) in roots.iter().enumerate() {
                 if roots.len() > 1 {

@@ -11,6 +11,7 @@ mod progress;
 mod resume;
 mod run;
 mod transact;
+mod typed;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use fift_lang::internal::asm::SourceMap;
+use fift_schema::Schema;
 use fift_vm::{Cell, Code, Run};
 use serde_json::Value as Json;
 
 use super::assembly::LISTING_MARK;
 use super::functions::AbsentFunction;
 use super::tvc::Wrapper;
-use super::{Names, SavedAccount, TolkMarks, base_name};
+use super::{Error, Names, SavedAccount, TolkMarks, base_name};
 use crate::support::files;
 
 /// A contract's code, with all that its files say about it.
@@ -38,6 +39,10 @@ pub struct Contract {
     pub account: Option<SavedAccount>,
     /// The StateInit or the `.tvc` that the code came in.
     pub(super) wrapper: Option<Wrapper>,
+    /// Its messages, storage and get-methods, from its ABI or the TL-B file beside it.
+    pub types: Option<Schema>,
+    /// Why it has no types, if they could not be read.
+    pub(crate) types_error: Option<Error>,
     pub(crate) tolk_marks: Option<Rc<TolkMarks>>,
     pub(super) absent_functions: Vec<AbsentFunction>,
     /// Whether the source map has the lines that the user wrote, and not those of a compiler's assembly.
@@ -71,6 +76,8 @@ impl Contract {
             tact_version: None,
             account: None,
             wrapper: None,
+            types: None,
+            types_error: None,
             tolk_marks: None,
             absent_functions: Vec::new(),
             has_source_lines: false,

@@ -10,6 +10,8 @@ use crate::support::files;
 #[derive(Clone, Debug)]
 pub struct Error {
     path: Option<PathBuf>,
+    /// The line and the column.
+    position: Option<(usize, usize)>,
     cause: String,
     kind: Kind,
 }
@@ -23,11 +25,16 @@ enum Kind {
 
 impl Error {
     pub(super) fn new(path: &Path, cause: impl Display) -> Self {
-        Self { path: Some(path.to_owned()), cause: cause.to_string(), kind: Kind::Other }
+        Self { path: Some(path.to_owned()), ..Self::without_file(cause.to_string()) }
     }
 
     pub(super) fn without_file(cause: String) -> Self {
-        Self { path: None, cause, kind: Kind::Other }
+        Self { path: None, position: None, cause, kind: Kind::Other }
+    }
+
+    pub(super) fn of_types(path: &Path, error: &fift_schema::Error) -> Self {
+        let help = error.help().map(|help| format!("; {help}")).unwrap_or_default();
+        Self { position: error.position(), ..Self::new(path, format_args!("{error}{help}")) }
     }
 
     pub(super) fn uncompiled(path: &Path) -> Self {
@@ -64,10 +71,9 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.path {
-            Some(path) => write!(f, "{}: {}", files::shorten(path).display(), self.cause),
-            None => f.write_str(&self.cause),
-        }
+        let Some(path) = &self.path else { return f.write_str(&self.cause) };
+        let position = self.position.map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
+        write!(f, "{}{position}: {}", files::shorten(path).display(), self.cause)
     }
 }
 

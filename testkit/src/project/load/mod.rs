@@ -12,6 +12,7 @@ mod functions;
 mod marks;
 mod saved_state;
 mod tvc;
+mod types;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -32,6 +33,7 @@ pub use error::Error;
 pub(crate) use marks::{TolkMarks, marks_just_before, states_by_line};
 pub use saved_state::{Circumstances, Saved, SavedAccount};
 pub(crate) use saved_state::{Difference, Recorded, hash_from_text};
+pub use types::types;
 
 use super::Builds;
 use super::config::Settings;
@@ -94,12 +96,12 @@ pub fn code(path: &Path, options: &Options) -> Result<Contract, Error> {
         Some(language) => declared::load_source(&file, language, wanted, options)?,
         None => saved(&file, options)?,
     };
-    within_memory(contract, path, options)
+    within_memory(types::added_to(contract), path, options)
 }
 
 /// Builds the contract that the project around `folder` declares as `name`.
 pub(crate) fn named(name: &str, folder: &Path, options: &Options) -> Result<Contract, Error> {
-    within_memory(declared::load_named(name, folder, options)?, Path::new(name), options)
+    within_memory(types::added_to(declared::load_named(name, folder, options)?), Path::new(name), options)
 }
 
 /// Whether `path` names a file, a pipe or a device for [`code`].

@@ -100,7 +100,7 @@ fn draw(arrow: &Arrow, [from, to, facts_x]: [usize; 3], y: usize, names: &Names)
          <path class=\"arrow\" d=\"M{to} {tip_y}{barbs}\"/><text class=\"label\" x=\"{}\" y=\"{}\">{}</text>\
          <text x=\"{facts_x}\" y=\"{}\">{}</text></g>\n",
         if call.has_failed() { "bad" } else { "" },
-        text(&names.describe_call(call)),
+        text(format!("{}\n{}", names.describe_call(call), names.field_lines(call, "")).trim_end()),
         if call.marks().contains(&"bounced") { "bounced" } else { "" },
         from.min(to) + GAP * 3 / 4,
         y - GAP * 2 / 3,

@@ -51,6 +51,7 @@ const COMMANDS: &[Command] = &[
         Effect::Show(|debugger, name| debugger.variables(name)),
     ),
     command("registers", "r", "The control registers", Effect::Show(|debugger, _| debugger.registers())),
+    command("fields", "f", "The message and the storage by field", Effect::Show(|debugger, _| debugger.fields())),
     command("gas", "g", "The gas so far, and of the next step", Effect::Show(|debugger, _| Ok(debugger.gas()))),
     command("where", "bt", "The calls that led here", Effect::Show(|debugger, _| debugger.backtrace())),
     command("list", "ls", "The source around here", Effect::Show(|debugger, _| debugger.listing(true))),

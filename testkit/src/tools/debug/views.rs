@@ -4,11 +4,13 @@ use std::fmt::Write;
 use std::slice;
 
 use fift_vm::internal::isa;
+use fift_vm::{Cell, Slice, View};
 
 use super::cursor::Debugger;
 use super::locals::Local;
 use super::timeline::{MAX_STEPS, REGISTERS};
 use super::variable::UNKNOWN;
+use crate::project::load::running_code;
 use crate::support::one_line;
 use crate::support::style::{self, paint};
 use crate::tools::code::{Site, disassembly};
@@ -20,6 +22,8 @@ const BRIEF_VALUE_CHARS: usize = 32;
 /// How much of the variables is.
 const BRIEF_LOCALS_COLUMNS: usize = 400;
 const MAX_VALUES: usize = 256;
+/// Where c4 is among `REGISTERS`.
+const STORAGE_REGISTER: usize = 4;
 /// How many lines `list` shows on each side.
 const LISTED_AROUND: u32 = 6;
 
@@ -130,8 +134,33 @@ impl Debugger<'_> {
         Ok(REGISTERS.iter().zip(&self.moment().registers).map(register).collect())
     }
 
+    /// What the whole run takes and changes, and the storage as it is now.
+    pub fn fields(&self) -> Result<String, String> {
+        let data = match self.step() {
+            Some(_) => self.moment().registers[STORAGE_REGISTER].as_cell().cloned(),
+            None => self.timeline.outcome.committed.as_ref().map(|committed| committed.data.clone()),
+        };
+        let mut text = self.names.field_lines(self.runs[self.run].0, "");
+        text.extend(data.and_then(|data| self.storage(&data)).map(|storage| format!("c4 now: {storage}\n")));
+        if text.is_empty() { Err("this run has no message or storage of a known type".to_owned()) } else { Ok(text) }
+    }
+
+    fn storage(&self, data: &Cell) -> Option<String> {
+        let code = running_code(&self.runs[self.run].1.run);
+        Some(self.names.describe_record(&self.names.storage(Some(&code), data)?))
+    }
+
+    /// A value as a tree, and under that by field if it is the storage or a known message.
     fn labelled(&self, label: &str, value: &fift_vm::Value) -> String {
-        format!("{label:<4} {}\n", describe(value, self.names).replace('\n', "\n     "))
+        let message = |body: &Slice| Some(self.names.describe_record(&self.names.loose_message(body)?));
+        let by_field = match value.view() {
+            View::Cell(cell) if label == "c4" => self.storage(cell),
+            View::Cell(cell) if !cell.is_exotic() => message(&cell.to_slice()),
+            View::Slice(slice) => message(slice),
+            _ => None,
+        };
+        let by_field = by_field.map(|record| format!("\n= {record}")).unwrap_or_default();
+        format!("{label:<4} {}\n", (describe(value, self.names) + &by_field).replace('\n', "\n     "))
     }
 
     pub fn gas(&self) -> String {

@@ -166,7 +166,7 @@ impl Speller<'_> {
     }
 
     fn cell(&self, cell: &Cell) -> String {
-        let plain = literal(&cell.clone().into(), self.fift);
+        let plain = literal(&cell.clone().into(), self.fift, self.names.catalog());
         if !plain.starts_with("<b ") || cell.depth() > MAX_DEPTH {
             return plain;
         }

@@ -4,18 +4,19 @@ use fift_chain::Chain;
 use fift_chain::internal::ChainInternals;
 use fift_lang::{Error, Interpreter, Result, value};
 use fift_vm::transaction::Account;
-use fift_vm::{Address, Cell, Run, Value};
+use fift_vm::{Address, Cell, Int, Run, Value};
 
 use super::{TestWord, expected, failed, give, pop_coins, pop_contract, pop_u32, word};
 use crate::project::load::running_code;
 use crate::transcript::{CallKind, status_name};
+use crate::words::records::{as_cell, pop_data};
 use crate::words::session::Session;
 
 pub(super) const WORDS: &[TestWord] = &[
     word("treasury", "S -- contract", "The funded account with this name, made on first use.", treasury),
     word("deploy", "code data -- contract", "An active account with 100 TON, made without a transaction.", deploy),
     word("address-of", "init -- contract", "The contract that a StateInit would deploy.", |fift, session| {
-        let address = session.state.chain.address_of(&fift.pop_cell()?);
+        let address = session.state.chain.address_of(&pop_data(fift)?);
         give(fift, address.to_slice())
     }),
     word("named", "contract S -- contract", "Names a contract in snapshots and reports.", named),
@@ -74,8 +75,9 @@ fn treasury(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
 }
 
 fn deploy(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
-    let (data, code) = (fift.pop_cell()?, fift.pop_cell()?);
-    let address = session.state.chain.deploy(code.clone(), data).map_err(failed)?;
+    let (data, code) = (fift.pop()?, fift.pop_cell()?);
+    let address = session.state.chain.deploy(code.clone(), as_cell(&data)?).map_err(failed)?;
+    session.state.names.note_storage(&code, &data);
     session.state.names.name_account_after(address, &code);
     give(fift, address.to_slice())
 }
@@ -95,6 +97,20 @@ fn get(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     };
     let account = pop_contract(fift)?;
     let arguments = pop_arguments(fift)?;
+    let results = call_get_method(fift, session, account, method, id, arguments)?;
+    fift.stack_mut().extend(results);
+    Ok(())
+}
+
+/// Calls a method by its name, unless there is an `id`. One that fails gives nothing, and has to be claimed.
+pub(in crate::words) fn call_get_method(
+    fift: &Interpreter,
+    session: &mut Session,
+    account: Address,
+    method: String,
+    id: Option<Int>,
+    arguments: Vec<Value>,
+) -> Result<Vec<Value>> {
     let mut run = session.state.chain.get_method_run(account).map_err(|error| session.explain_chain_error(error))?;
     let id = match id {
         Some(id) => id,
@@ -102,9 +118,7 @@ fn get(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     };
     run.stack = arguments;
     run.stack.push(id.into());
-    let results = session.call(fift.position(), CallKind::Get { account, method }, run)?;
-    fift.stack_mut().extend(results);
-    Ok(())
+    session.call(fift.position(), CallKind::Get { account, method }, run)
 }
 
 /// The id of a get-method, or of any function that the code has a procedure for.
@@ -135,6 +149,6 @@ fn pop_arguments(fift: &mut Interpreter) -> Result<Vec<Value>> {
 type SetCell = fn(&mut Chain, Address, Cell) -> fift_chain::Result<()>;
 
 fn set_state(fift: &mut Interpreter, session: &mut Session, set: SetCell) -> Result<()> {
-    let (cell, address) = (fift.pop_cell()?, pop_contract(fift)?);
+    let (cell, address) = (pop_data(fift)?, pop_contract(fift)?);
     set(&mut session.state.chain, address, cell).map_err(|error| session.explain_chain_error(error))
 }

@@ -6,6 +6,7 @@ use fift_vm::{Builder, Cell, Exception, View};
 
 use super::messages::pop_draft;
 use super::{TestWord, expected, give, pop_coins, pop_contract, word};
+use crate::words::records::pop_data;
 use crate::words::session::Session;
 
 /// The longest fixed prefix that can be written. The network allows less.
@@ -16,7 +17,7 @@ pub(super) const WORDS: &[TestWord] = &[
     word("no-actions", "-- c", "An empty list of actions.", |fift, _| give(fift, ActionList::default().0)),
     word("send-action", "c message mode -- c'", "Adds the sending of a message to a list of actions.", |fift, _| {
         let mode = pop_mode(fift)?;
-        let message = fift.pop_cell()?;
+        let message = pop_data(fift)?;
         add_action(fift, |list| list.send(message, mode))
     }),
     word("reserve-action", "c n mode -- c'", "Adds the reserving of nanotons to a list of actions.", |fift, _| {
@@ -44,7 +45,7 @@ pub(super) const WORDS: &[TestWord] = &[
         "Lets a StateInit's address differ in its first n bits.",
         |fift, _| {
             let bits = fift.pop_range(0..=MAX_FIXED_PREFIX)? as u8;
-            let init = fift.pop_cell()?;
+            let init = pop_data(fift)?;
             give(fift, with_fixed_prefix(&init, bits).map_err(|_| no_state_init(init))?)
         },
     ),
@@ -54,7 +55,7 @@ pub(super) const WORDS: &[TestWord] = &[
         "Where a StateInit deploys with its fixed prefix taken from a contract's address.",
         |fift, _| {
             let neighbour = pop_contract(fift)?;
-            let init = fift.pop_cell()?;
+            let init = pop_data(fift)?;
             give(fift, address_near(&init, neighbour).map_err(|_| no_state_init(init))?.to_slice())
         },
     ),

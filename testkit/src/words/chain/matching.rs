@@ -4,11 +4,12 @@ use fift_chain::internal::{CascadeInternals, Mismatch, status_name};
 use fift_chain::{Cascade, Delivery, Pattern};
 use fift_lang::{Error, Interpreter, Result};
 use fift_vm::transaction::Status;
-use fift_vm::{Slice, Tuple, Value};
+use fift_vm::{Tuple, Value};
 
 use super::messages::as_body;
 use super::{TestWord, give, pop_coins, pop_contract, pop_object, pop_u32, unknown_name, word};
 use crate::words::expect::{pop_exit_code, pop_gas};
+use crate::words::records::{body_condition, pop_data};
 use crate::words::session::Session;
 
 /// A word that pops its argument, and adds a condition to the pattern under it.
@@ -29,7 +30,12 @@ pub(super) const WORDS: &[TestWord] = &[
     condition!("from=", "contract", pop_contract, from, "Its message is from this account."),
     condition!("to=", "contract", pop_contract, to, "It is a transaction of this account."),
     condition!("op=", "n", pop_u32, op, "Its message's body begins with these 32 bits."),
-    condition!("body=", "body", pop_body, body, "Its message has this body."),
+    word("body=", "p body -- p", "Its message has this body.", |fift, session| {
+        let body = fift.pop()?;
+        let bits = as_body(&body)?;
+        let pattern = body_condition(pop_pattern(fift)?, &body, bits, &session.state.names);
+        give(fift, Value::host(pattern))
+    }),
     condition!("value=", "n", pop_coins, value, "Its message carries this many nanotons."),
     condition!("value>=", "n", pop_coins, value_at_least, "Its message carries at least this many nanotons."),
     condition!("value<=", "n", pop_coins, value_at_most, "Its message carries at most this many nanotons."),
@@ -52,7 +58,7 @@ pub(super) const WORDS: &[TestWord] = &[
         "Its message brings this StateInit, or none."
     ),
     condition!("init-code=", "c", Interpreter::pop_cell, init_code, "Its message's StateInit has this code."),
-    condition!("init-data=", "c", Interpreter::pop_cell, init_data, "Its message's StateInit has this data."),
+    condition!("init-data=", "c", pop_data, init_data, "Its message's StateInit has this data."),
     condition!("old-status=", "S", pop_status, old_status, "It found its account with this status."),
     condition!("end-status=", "S", pop_status, end_status, "It left its account with this status."),
     condition!("skipped=", "n", pop_u32, skipped_actions, "It skipped this many sends under mode +2."),
@@ -109,13 +115,9 @@ pub(super) fn begun_cascade(session: &Session) -> Result<Cascade> {
     Ok(chain.cascade())
 }
 
-fn pop_pattern(fift: &mut Interpreter) -> Result<Pattern> {
+pub(in crate::words) fn pop_pattern(fift: &mut Interpreter) -> Result<Pattern> {
     pop_object(fift, "a pattern")
         .map_err(|error| error.help("a pattern begins with `tx`, as in `tx alice from= expect-tx`"))
-}
-
-fn pop_body(fift: &mut Interpreter) -> Result<Slice> {
-    as_body(&fift.pop()?)
 }
 
 fn pop_status(fift: &mut Interpreter) -> Result<Status> {

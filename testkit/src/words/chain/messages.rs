@@ -2,10 +2,12 @@
 
 use fift_chain::Sender;
 use fift_lang::{Error, Interpreter, Result, value};
+use fift_schema::Record;
 use fift_vm::{Slice, Value, View};
 
 use super::draft::{Draft, comment_body};
 use super::{TestWord, expected, failed, give, pop_coins, pop_contract, pop_u32, word};
+use crate::words::records::{as_cell, pop_data};
 use crate::words::session::Session;
 
 pub(super) const WORDS: &[TestWord] = &[
@@ -45,7 +47,7 @@ pub(super) const WORDS: &[TestWord] = &[
         session.tick_or_tock(fift.position(), pop_contract(fift)?, Sender::Tock)
     }),
     word("with-init", "body init -- body", "Attaches a StateInit, which deploys the receiver.", |fift, _| {
-        let init = fift.pop_cell()?;
+        let init = pop_data(fift)?;
         option(fift, |draft| draft.init = Some(init))
     }),
     word("no-bounce", "body -- body", "Lets the receiver keep the value even if it fails.", |fift, _| {
@@ -76,8 +78,9 @@ pub(super) fn as_body(body: &Value) -> Result<Slice> {
         (View::Cell(cell), _) if !cell.is_exotic() => Ok(cell.to_slice()),
         (View::Slice(slice), _) => Ok(slice.clone()),
         (View::Builder(builder), _) => Ok(builder.to_slice()),
+        _ if body.as_host::<Record>().is_some() => Ok(as_cell(body)?.into()),
         (_, Some(text)) => comment_body(text).map_err(|_| Error::new("the comment is too long for a chain of cells")),
-        _ => Err(expected("a body: an ordinary cell, a builder, a slice, a comment or null", body)),
+        _ => Err(expected("a body: a record, an ordinary cell, a builder, a slice, a comment or null", body)),
     }
 }
 
@@ -114,7 +117,7 @@ fn post_external(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
 }
 
 fn post_raw(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
-    session.state.chain.post_raw(fift.pop_cell()?).map_err(failed)
+    session.state.chain.post_raw(pop_data(fift)?).map_err(failed)
 }
 
 fn settle(fift: &mut Interpreter, session: &mut Session) -> Result<()> {

@@ -18,6 +18,9 @@ use fift_lang::internal::text;
 use fift_lang::{Error, Interpreter, Result, value};
 use fift_vm::{Address, Value};
 
+pub(super) use accounts::call_get_method;
+pub(super) use matching::pop_pattern;
+
 use crate::words::session::{Session, Shared};
 use crate::words::{TestWord, define_all};
 
@@ -53,7 +56,7 @@ pub(super) fn unused_object(value: &Value) -> Option<(&'static str, &'static str
     value.as_host::<draft::Draft>().map(|_| ("a message", "`send`, `post` or `send-external` sends it"))
 }
 
-const fn word(
+pub(super) const fn word(
     name: &'static str,
     effect: &'static str,
     help: &'static str,
@@ -62,7 +65,7 @@ const fn word(
     TestWord { name, effect, help, run }
 }
 
-fn expected(what: &str, found: &Value) -> Error {
+pub(super) fn expected(what: &str, found: &Value) -> Error {
     Error::new(format!("expected {what}, found {}", value::describe(found)))
 }
 
@@ -79,12 +82,12 @@ fn failed(error: impl std::error::Error) -> Error {
     Error::new(error.to_string())
 }
 
-fn give(fift: &mut Interpreter, value: impl Into<Value>) -> Result<()> {
+pub(super) fn give(fift: &mut Interpreter, value: impl Into<Value>) -> Result<()> {
     fift.push(value);
     Ok(())
 }
 
-fn pop_contract(fift: &mut Interpreter) -> Result<Address> {
+pub(super) fn pop_contract(fift: &mut Interpreter) -> Result<Address> {
     let top = fift.pop()?;
     top.as_slice().and_then(Address::from_slice).ok_or_else(|| {
         expected("a contract", &top)

@@ -5,9 +5,11 @@
 use std::rc::Rc;
 
 use fift_lang::{Block, Error, Interpreter, value};
+use fift_schema::Type;
 use fift_vm::{Address, Builder, Cell, Exception, Int, Value, View};
 
 use super::dealer::Dealer;
+use crate::words::records::as_cell;
 use crate::words::session::Shared;
 use crate::words::trials::{self, Stop, Tried};
 
@@ -30,7 +32,10 @@ pub(super) struct Generator {
 
 pub(super) enum Kind {
     Constant(Value),
-    Integer { bits: usize, signed: bool },
+    Integer {
+        bits: usize,
+        signed: bool,
+    },
     Between(Int, Int),
     Coins,
     Address,
@@ -38,8 +43,19 @@ pub(super) enum Kind {
     Slice,
     Cell,
     OneOf(Vec<Generator>),
-    Message { op: Generator, fields: Vec<Generator> },
-    Combined { parts: Vec<Generator>, block: Block },
+    Message {
+        op: Generator,
+        fields: Vec<Generator>,
+    },
+    Combined {
+        parts: Vec<Generator>,
+        block: Block,
+    },
+    /// Records, with generators of their own for the fields at some paths.
+    Typed {
+        of: Type,
+        fixed: Vec<(String, Generator)>,
+    },
 }
 
 /// What making a value needs.
@@ -62,9 +78,14 @@ impl Generator {
             Kind::OneOf(choices) => choices.iter().map(|choice| choice.weight).max().unwrap_or(0),
             Kind::Message { op, fields } => op.weight + sum(fields),
             Kind::Combined { parts, .. } => sum(parts),
+            Kind::Typed { fixed, .. } => fixed.iter().map(|(_, field)| field.weight).sum(),
             _ => 0,
         };
         Self { kind: Rc::new(kind), weight: inner + 1 }
+    }
+
+    pub fn kind(&self) -> &Kind {
+        &self.kind
     }
 
     /// The generator that `value` is, or else one that always gives it.
@@ -90,6 +111,7 @@ impl Maker<'_, '_> {
             }
             Kind::Message { op, fields } => self.message(op, fields)?.into(),
             Kind::Combined { parts, block } => self.combine(parts, block)?,
+            Kind::Typed { of, fixed } => Value::host(self.record(of, fixed)?),
         })
     }
 
@@ -139,6 +161,7 @@ impl Maker<'_, '_> {
             (_, View::Slice(slice)) => body.store_slice(slice),
             (_, View::Builder(builder)) => body.store_builder(builder),
             (_, View::Cell(cell)) => body.store_ref(cell.clone()),
+            (Kind::Typed { .. }, _) => body.store_slice(&as_cell(&made).map_err(Stop::Broken)?.into()),
             _ => {
                 let error = Error::new(format!("{} has no layout as a field of a message", value::describe(&made)));
                 return Err(Stop::Broken(
@@ -155,7 +178,7 @@ fn integer(dealer: &mut Dealer, bits: usize, signed: bool) -> Int {
     dealer.number(&if signed { below.clone() } else { Int::from(0) }, &!&below)
 }
 
-fn address(dealer: &mut Dealer) -> Address {
+pub(super) fn address(dealer: &mut Dealer) -> Address {
     let workchain = if dealer.choice(MASTERCHAIN_ODDS) == MASTERCHAIN_ODDS - 1 { -1 } else { 0 };
     Address { workchain, account: integer(dealer, CHUNK_BITS, false).to_hash().unwrap_or_default() }
 }

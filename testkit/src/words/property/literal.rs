@@ -2,15 +2,18 @@
 
 use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Interpreter, value};
+use fift_schema::{Catalog, Datum, Record, Type};
 use fift_vm::{Address, Cell, Slice, Value, View, boc};
+
+use crate::words::records::to_value;
 
 /// A larger tree is written as a bag of cells, which also bounds recursion.
 const MAX_CELLS: usize = 64;
 const MAX_TUPLE_ITEMS: usize = 256;
 
 /// Fift that pushes `item`. An address or a cell that is some constant's value is given by that name.
-pub(crate) fn literal(item: &Value, fift: &Interpreter) -> String {
-    Writer { fift, items_left: MAX_TUPLE_ITEMS }.value(item)
+pub(crate) fn literal(item: &Value, fift: &Interpreter, types: &Catalog) -> String {
+    Writer { fift, types, items_left: MAX_TUPLE_ITEMS }.value(item)
 }
 
 /// Fift that pushes a string.
@@ -20,11 +23,15 @@ pub(crate) fn string_literal(string: &str) -> String {
 
 struct Writer<'a> {
     fift: &'a Interpreter,
+    types: &'a Catalog,
     items_left: usize,
 }
 
 impl Writer<'_> {
     fn value(&mut self, item: &Value) -> String {
+        if let Some(record) = item.as_host() {
+            return self.record(record);
+        }
         let address = item.as_slice().and_then(Address::from_slice);
         let has_identity = address.is_some() || item.as_cell().is_some_and(|cell| !cell.to_slice().is_empty());
         if let Some(name) = has_identity.then(|| self.fift.constant_holding(item)).flatten() {
@@ -47,6 +54,48 @@ impl Writer<'_> {
             }
             _ => text(item).unwrap_or_else(|| format!("/* {} */", value::type_name(item))),
         }
+    }
+}
+
+impl Writer<'_> {
+    /// By field where that gives the same record, and else from its cell.
+    fn record(&mut self, record: &Record) -> String {
+        let name = self.name_of(&record.type_of()).unwrap_or_else(|| record.name().to_owned());
+        let settings = record.settings().filter(|_| self.can_be_spelled(&Datum::Record(record.clone())));
+        let Some(settings) = settings else {
+            return record
+                .encode()
+                .map_or_else(|_| format!("/* {name} */"), |root| format!("{} \"{name}\" as", cell(&root)));
+        };
+        let mut words = format!("\"{name}\" new");
+        for setting in settings {
+            words += &format!(" {}", self.value(&to_value(&setting.value)));
+            words += &match setting.key {
+                Some(key) => format!(" {} \"{}\" with-entry", self.value(&to_value(&key)), setting.path),
+                None => format!(" \"{}\" with", setting.path),
+            };
+        }
+        words
+    }
+
+    /// Whether `new` and `with` can make each record within a value.
+    fn can_be_spelled(&self, datum: &Datum) -> bool {
+        match datum {
+            Datum::Record(record) => {
+                let settings = self.name_of(&record.type_of()).and_then(|_| record.settings());
+                settings.is_some_and(|settings| settings.iter().all(|setting| self.can_be_spelled(&setting.value)))
+            }
+            Datum::List(items) => items.iter().all(|item| self.can_be_spelled(item)),
+            _ => true,
+        }
+    }
+
+    /// The name from which `new` makes what this type starts as.
+    fn name_of(&self, wanted: &Type) -> Option<String> {
+        let start = wanted.new_record().ok()?;
+        let makes_it =
+            |name: &String| self.types.find(name).and_then(|found| found.new_record()).is_ok_and(|made| made == start);
+        [wanted.name().to_owned(), wanted.qualified_name()].into_iter().find(makes_it)
     }
 }
 
@@ -107,7 +156,7 @@ mod tests {
         {
             let mut fift = Interpreter::new();
             fift.run_source("value", source).unwrap();
-            let written = literal(&fift.stack()[0], &fift);
+            let written = literal(&fift.stack()[0], &fift, &Catalog::default());
             fift.run_source("literal", &written).unwrap();
             assert_eq!(fift.stack()[0], fift.stack()[1], "{written}");
         }
@@ -116,7 +165,7 @@ mod tests {
     #[test]
     fn text_is_quoted_only_where_that_is_safe() {
         let fift = Interpreter::new();
-        assert_eq!(literal(&value::string("a b"), &fift), "\"a b\"");
-        assert_eq!(literal(&value::string("\"\n"), &fift), "B{220A} B>$");
+        assert_eq!(literal(&value::string("a b"), &fift, &Catalog::default()), "\"a b\"");
+        assert_eq!(literal(&value::string("\"\n"), &fift, &Catalog::default()), "B{220A} B>$");
     }
 }

@@ -8,6 +8,7 @@ mod saved;
 mod search;
 mod shrink;
 mod subject;
+mod typed;
 
 use std::any::Any;
 use std::rc::Rc;
@@ -19,6 +20,7 @@ use crate::words::session::Shared;
 use generator::{Generator, Kind};
 pub(crate) use literal::{literal, string_literal};
 use subject::{Action, Subject};
+pub(super) use typed::{any, fix_field, is_generator};
 
 /// The most generators that one value may pass through.
 const MAX_WEIGHT: usize = 1000;

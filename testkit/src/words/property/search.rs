@@ -241,7 +241,7 @@ fn report(fift: &mut Interpreter, session: &Shared, subject: &Subject, plan: Pla
         Err(Stop::Failed(error)) => error,
         _ => found.error.note("the case passed when it was run again, so it depends on something outside the test"),
     };
-    let lines = script.to_fift(fift);
+    let lines = script.to_fift(fift, session.borrow().state.names.catalog());
     if let Some(journal) = &mut session.borrow_mut().searches.journal {
         let search = journal.searches.len();
         journal.breach = Some(Breach { search, is_sequence: subject.is_sequence(), lines: lines.clone() });

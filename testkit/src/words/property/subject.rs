@@ -1,6 +1,7 @@
 //! What is tested: a block with generated arguments, or sequences of actions with a check after each.
 
 use fift_lang::{Block, Interpreter};
+use fift_schema::Catalog;
 use fift_vm::Value;
 
 use super::generator::{Generator, Maker};
@@ -26,9 +27,9 @@ pub(super) struct Script<'a>(Vec<(Vec<Value>, Option<&'a str>)>);
 
 impl Script<'_> {
     /// A line for each call.
-    pub fn to_fift(&self, fift: &Interpreter) -> Vec<String> {
+    pub fn to_fift(&self, fift: &Interpreter, types: &Catalog) -> Vec<String> {
         let line = |(arguments, word): &(Vec<Value>, Option<&str>)| {
-            let words = arguments.iter().map(|argument| literal(argument, fift)).chain(word.map(str::to_owned));
+            let words = arguments.iter().map(|argument| literal(argument, fift, types)).chain(word.map(str::to_owned));
             words.collect::<Vec<_>>().join("  ")
         };
         self.0.iter().map(line).collect()
