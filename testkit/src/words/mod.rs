@@ -46,7 +46,7 @@ fn define_topics(fift: &mut Interpreter, session: &Shared) {
 
 /// What an object of the test words is called, and how to use it, if it means nothing until a word takes it.
 pub(crate) fn unused_object(value: &Value) -> Option<(&'static str, &'static str)> {
-    chain::unused_object(value).or_else(|| property::unused_object(value))
+    chain::unused_object(value).or_else(|| property::unused_object(value)).or_else(|| records::unused_object(value))
 }
 
 /// A word that works on the session, and runs no Fift code while it does.

@@ -50,7 +50,7 @@ fn a_snapshot_gives_bodies_by_field_and_storage_as_a_change() {
            tx store to= "put" type= 5 "count" field= bob "owner" field= expect-tx
            tx 5 "count" field= 1 pick body= expect-tx
            30 bob "credit" with-entry null alice "credit" with-entry put
-           store storage "Storage" as  dup bob "credit" entry 30 expect=
+           store storage "Storage" as  dup bob "credit" entry 30 expect=  "kept" snapshot
            store "state" new 2 "extra" with ask  "sum" field 7 expect="#,
     );
     project.run(&[]).success();
@@ -61,7 +61,7 @@ fn a_snapshot_gives_bodies_by_field_and_storage_as_a_change() {
         "credit[@alice] 70 -> none",
         "credit[@bob] none -> 30",
         "  results: sum 7, owner @bob\n",
-        "final stack: Storage {count 5, owner @bob, credit {@bob: 30}}\n",
+        "snapshot \"kept\": Storage {count 5, owner @bob, credit {@bob: 30}}\n",
     ];
     assert_has(&project.snapshot("a__t"), &expected);
 }
@@ -92,6 +92,7 @@ fn each_mistake_is_explained_by_field() {
         (r#""put" new 256 "count" with"#.to_owned(), "`count`: expected uint8, from 0 to 255, found 256"),
         (r#"<b b> "count" field"#.to_owned(), "expected a record, found"),
         (r#"x{FF} "Storage" as"#.to_owned(), "this is no Storage: `owner`: the cell ends too soon"),
+        (r#"alice store GR$1 "put" new"#.to_owned(), "a record is left on the stack unused"),
         (r#"store "stat" ask"#.to_owned(), "did you mean `state`?"),
         (r#"tx "put" type= 5 "cuont" field= expect-no-tx"#.to_owned(), "put has no field `cuont`"),
         (r#"tx "5" "count" field= expect-no-tx"#.to_owned(), "expected uint8, from 0 to 255, found a string"),

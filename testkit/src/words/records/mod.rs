@@ -49,6 +49,11 @@ pub(super) const WORDS: &[TestWord] = &[
     word("field=", "p x S -- p", "Its message's body has this value in this field.", conditions::add_field),
 ];
 
+pub(super) fn unused_object(value: &Value) -> Option<(&'static str, &'static str)> {
+    let help = "`send` it, compare it with `expect=`, or keep it with `\"name\" snapshot`";
+    value.as_host::<Record>().map(|_| ("a record", help))
+}
+
 fn load_types(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let name = fift.pop_string()?;
     let earlier = session.state.names.catalog().latest_tlb().cloned();
