@@ -34,7 +34,7 @@ use sha2::{Digest, Sha256};
 pub(crate) use delivery::COMMENT_OP;
 pub(crate) use format1::Format1;
 pub(crate) use names::Names;
-pub(crate) use render::describe_cascade;
+pub(crate) use render::{describe_cascade, detail_margins};
 pub(crate) use values::{describe, describe_stack};
 
 use checksum::{Amounts, Checksum};

@@ -105,6 +105,12 @@ pub(crate) fn describe_cascade(calls: &[Rc<Call>], names: &Names) -> Vec<String>
     calls.iter().zip(margins).map(|(call, margins)| margins.line + &names.describe_call(call)).collect()
 }
 
+/// What continues the tree of [`describe_cascade`] in the lines under each transaction.
+pub(crate) fn detail_margins(calls: &[Rc<Call>]) -> Vec<String> {
+    let margins = margins(calls.iter().map(|call| call.depth().unwrap_or(0)));
+    margins.into_iter().map(|margins| margins.details).collect()
+}
+
 impl Names {
     /// What was called: `get counter total`, or `alice -> counter increase`.
     pub(crate) fn label(&self, call: &Call) -> String {

@@ -12,11 +12,13 @@ use super::Session;
 use super::steps::LastSteps;
 use crate::support::style::{self, paint};
 use crate::support::{indent, one_line};
-use crate::transcript::{Call, CallKind, describe_cascade, describe_stack, meaning};
+use crate::transcript::{Call, CallKind, describe_cascade, describe_stack, detail_margins, meaning};
 
 /// How long a run is replayed for its last steps. One that takes longer is explained without them.
 const REPLAY_PATIENCE: Duration = Duration::from_secs(2);
 const MAX_CASCADE_LINES: usize = 40;
+/// In a longer cascade, only a transaction that failed has its fields under it.
+const MAX_CASCADE_WITH_FIELDS: usize = 12;
 const MAX_FAULTS_EXPLAINED: usize = 3;
 const MAX_VALUE_CHARS: usize = 80;
 /// What the method dispatcher of compiled code throws.
@@ -39,9 +41,13 @@ impl Session {
         let mut text = self.explain_faults();
         if !cascade.is_empty() {
             _ = writeln!(text, "\n{}", paint(style::HEADING, "last cascade:"));
-            for (call, line) in cascade.iter().zip(describe_cascade(cascade, &self.state.names)).take(MAX_CASCADE_LINES)
-            {
+            let names = &self.state.names;
+            let rows = cascade.iter().zip(describe_cascade(cascade, names)).zip(detail_margins(cascade));
+            for ((call, line), margin) in rows.take(MAX_CASCADE_LINES) {
                 _ = writeln!(text, "  {}", if call.has_failed() { paint(style::BAD, line) } else { line });
+                if cascade.len() <= MAX_CASCADE_WITH_FIELDS || call.has_failed() {
+                    text += &names.field_lines(call, &format!("  {margin}"));
+                }
             }
             if cascade.len() > MAX_CASCADE_LINES {
                 _ = writeln!(text, "  ({} more)", cascade.len() - MAX_CASCADE_LINES);
