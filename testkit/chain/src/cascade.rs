@@ -114,7 +114,7 @@ impl Cascade {
 
     /// # Panics
     ///
-    /// If a transaction matches, or the cascade is empty.
+    /// If a transaction matches, or none could: the cascade is empty, or the pattern contradicts itself.
     #[track_caller]
     pub fn assert_no_tx(&self, pattern: &Pattern) {
         self.assert(self.expect_no_tx(pattern, &self.names));
@@ -159,6 +159,13 @@ impl Cascade {
 
     pub(crate) fn expect_no_tx(&self, pattern: &Pattern, labels: &dyn Labels) -> Result<(), Mismatch> {
         self.expect_begun()?;
+        if let Some(field) = pattern.contradicted_field() {
+            let message = format!("no transaction could match, so this checks nothing: {}", pattern.describe(labels));
+            return Err(Mismatch {
+                message,
+                notes: vec![format!("its conditions on `{field}` contradict each other")],
+            });
+        }
         let Some(found) = self.matching(pattern).next() else { return Ok(()) };
         let message = format!("a transaction matches: {}", pattern.describe(labels));
         Err(Mismatch { message, notes: vec![labels.delivery(found)] })

@@ -110,6 +110,24 @@ pub(crate) struct Comparison {
     pub expected: Fact,
 }
 
+impl Comparison {
+    /// Whether no transaction can meet both.
+    pub fn contradicts(&self, other: &Self) -> bool {
+        if self.field.name != other.field.name {
+            return false;
+        }
+        let order = self.expected.compare(&other.expected);
+        match (self.relation, other.relation) {
+            (Relation::Equal, Relation::Equal) => order != Some(Ordering::Equal),
+            (Relation::Equal | Relation::AtLeast, Relation::Equal | Relation::AtMost) => {
+                order == Some(Ordering::Greater)
+            }
+            (Relation::Equal | Relation::AtMost, Relation::Equal | Relation::AtLeast) => order == Some(Ordering::Less),
+            _ => false,
+        }
+    }
+}
+
 impl Condition for Comparison {
     fn name(&self) -> &str {
         self.field.name

@@ -34,6 +34,8 @@ pub struct Delivery {
     /// What led to a rejection. A transaction keeps its own.
     pub(crate) rejection_setbacks: Vec<Setback>,
     pub(crate) debug_output: String,
+    /// The list of actions that the code committed.
+    pub(crate) actions: Option<Cell>,
     /// The part of the forwarding fees that travels with the messages sent.
     pub(crate) forward_fees: u128,
     pub(crate) emitted: Vec<Slice>,

@@ -82,6 +82,11 @@ pub fn envelope(delivery: &Delivery) -> Option<&Rc<Envelope>> {
     delivery.envelope.as_ref()
 }
 
+/// The list of actions that a delivery's code committed.
+pub fn actions(delivery: &Delivery) -> Option<&Cell> {
+    delivery.actions.as_ref()
+}
+
 /// The run of a delivery, if its machine kept it.
 pub fn past_run(delivery: &Delivery) -> Option<&Rc<PastRun>> {
     delivery.past_run.as_ref()

@@ -185,6 +185,14 @@ impl Pattern {
         &self.0
     }
 
+    /// The field of which it asks two things that cannot both hold, if there is one.
+    pub(crate) fn contradicted_field(&self) -> Option<&str> {
+        let comparisons =
+            || self.0.iter().filter_map(|condition| (&**condition as &dyn Any).downcast_ref::<Comparison>());
+        let contradicted = comparisons().find(|first| comparisons().any(|second| first.contradicts(second)))?;
+        Some(contradicted.field.name)
+    }
+
     /// Zero for a match, and more the less the transaction is like one.
     pub(crate) fn distance(&self, delivery: &Delivery) -> usize {
         self.unmet(delivery).map(|condition| condition.weight()).sum()

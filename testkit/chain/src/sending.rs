@@ -193,10 +193,12 @@ impl Chain {
         };
         let mut past_run = None;
         let mut debug_output = String::new();
+        let mut actions = None;
         let executed = transaction::submit(&self.config, &self.block, &before, input, &mut |mut run| {
             run.debug = true;
             let mut outcome = machine.run(self.run_of(receiver, run));
             debug_output = std::mem::take(&mut outcome.debug_output);
+            actions = outcome.committed.as_ref().map(|committed| committed.actions.clone());
             past_run = machine.take_past_run();
             outcome
         });
@@ -215,6 +217,7 @@ impl Chain {
             result,
             rejection_setbacks,
             debug_output,
+            actions,
             forward_fees: 0,
             emitted: Vec::new(),
             past_run,

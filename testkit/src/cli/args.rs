@@ -107,6 +107,9 @@ pub(super) struct TestArgs {
     /// Show every step of every run
     #[arg(long, help_heading = "Output")]
     pub trace: bool,
+    /// As --trace, with the whole stack and values as a snapshot shows them
+    #[arg(long, help_heading = "Output")]
+    pub trace_full: bool,
     /// A line for each test, a character for each, or libtest's JSON events
     #[arg(
         long,

@@ -29,13 +29,15 @@ pub(super) fn run(root: &Path, args: &TestArgs) -> Result<Finished> {
     if args.prune && !suite.is_whole() {
         return Err(Error::Invalid("--prune needs a whole run: leave out paths, filters and --shard".into()));
     }
-    let show_output = args.nocapture || args.trace;
+    let trace = args.trace || args.trace_full;
+    let show_output = args.nocapture || trace;
     let search = Search { saves: !args.list && args.policy() != Policy::ReadOnly, ..args.search.search() };
     let analysis = Analysis::new(search, args.reports.reports());
     let job = CheckSnapshots {
         policy: args.policy(),
         tolerance: args.gas_tolerance,
-        trace: args.trace,
+        trace,
+        traces_whole_values: args.trace_full,
         keep_output: show_output,
         keep_inputs: args.watch,
         fail_fast: args.fail_fast,

@@ -30,6 +30,7 @@ pub(crate) struct CheckSnapshots<'a> {
     /// Overrides the configuration's.
     pub tolerance: Option<Percent>,
     pub trace: bool,
+    pub traces_whole_values: bool,
     /// Keep all that tests print, and not only the end of what failed ones do.
     pub keep_output: bool,
     /// Note the files that each test reads.
@@ -63,6 +64,7 @@ impl Job for CheckSnapshots<'_> {
         self.companion.prepare(session);
         if self.trace {
             session.start_tracing();
+            session.traces_whole_values = self.traces_whole_values;
         }
     }
 
@@ -179,25 +181,14 @@ impl Subject for Passed<'_> {
 
     fn text_at_other_prices(&mut self) -> Option<String> {
         let open = || Box::new(Worker::default().open(&self.test.file, lower_prices));
-        let run = self.file.repriced.get_or_insert_with(open).run(self.test);
-        run.failure.is_none().then(|| run.snapshot_in_time())?
+        self.file.repriced.get_or_insert_with(open).run(self.test).snapshot_in_time()
     }
 }
 
-/// Makes gas and forwarding a little cheaper, so that whatever could be paid still can. Searches leave nothing in a
-/// snapshot, so they are cut short.
+/// Searches leave nothing in a snapshot, so they are cut short.
 fn lower_prices(session: &mut Session) {
-    const PRICES: [&str; 5] = ["flat_gas_price", "gas_price", "lump_price", "bit_price", "cell_price"];
-    const DISCOUNT: u64 = 100;
-
     session.searches.options = Search { runs: Some(1), hasty: true, ..Search::default() };
-    let mut config = session.state.chain.config().clone();
-    for name in PRICES.iter().flat_map(|price| [price.to_string(), format!("mc_{price}")]) {
-        if let Some(Ok(cheaper)) = config.value(&name).map(|price| config.with_value(&name, price - price / DISCOUNT)) {
-            config = cheaper;
-        }
-    }
-    session.state.chain.set_config(config);
+    session.lower_prices();
 }
 
 fn first_lines(text: &str) -> String {

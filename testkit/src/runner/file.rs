@@ -14,7 +14,7 @@ use fift_vm::internal::CountingAllocator;
 use fift_vm::{Dialect, Value};
 
 use super::listing::Listing;
-use super::unfinished::unused_value;
+use super::unfinished::{unused_title, unused_value};
 use super::{TestCase, TestFile};
 use crate::project::Loaded;
 use crate::transcript::{CallKind, Format1, Names, Record};
@@ -291,6 +291,8 @@ fn run_top_level(fift: &mut Interpreter, session: &Shared, file: &TestFile) -> R
     let mut ended = words::run_whole_file(fift, session, &file.path);
     if session.borrow().declared.as_ref().is_some_and(|declared| !declared.is_empty()) {
         ended = ended.map_err(|error| error.note("any tests that the file declares after this did not run"));
+        ended =
+            ended.and_then(|()| unused_value(fift.stack()).or_else(|| unused_title(fift.stack())).map_or(Ok(()), Err));
     }
     first_mistake(fift, ended)
 }

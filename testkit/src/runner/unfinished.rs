@@ -16,6 +16,13 @@ pub(super) fn unused_value(stack: &[Value]) -> Option<Error> {
     })
 }
 
+/// What is wrong with the stack that a top level leaves after declaring tests. No snapshot shows it.
+pub(super) fn unused_title(stack: &[Value]) -> Option<Error> {
+    let title = String::from_utf8_lossy(stack.iter().find_map(value::as_string)?);
+    let error = Error::new(format!("{title:?} is left on the stack, and names no test"));
+    Some(error.help("a test is a title, a block and `test`; if this is no title, drop it"))
+}
+
 fn unused_block(title: Option<&[u8]>) -> Error {
     match title.map(String::from_utf8_lossy) {
         Some(title) => Error::new(format!("the block after {title:?} is left on the stack, and never ran"))

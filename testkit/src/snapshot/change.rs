@@ -23,8 +23,8 @@ pub(crate) struct Drift {
     fees: Vec<FeeChange>,
     /// The sum of all changes in fees, up or down.
     fees_moved: u128,
-    /// The line and the token of each other amount of TON that moved.
-    amounts: Vec<(usize, usize)>,
+    /// The line and the token of each other amount that moved, and that the fees would explain.
+    pub(super) amounts: Vec<(usize, usize)>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -68,7 +68,7 @@ pub(crate) fn unlisted_change_note(old: &str, new: &str) -> String {
         {
             style::note(
                 "only the checksum shows this change. It also covers a message's state, layout and logical time, an \
-             account's libraries, the counts of actions, and what a continuation holds.",
+             account's libraries, the kinds and modes of actions, and what a continuation holds.",
             )
         }
         _ => String::new(),
@@ -81,20 +81,6 @@ impl Drift {
         !tolerance.is_zero()
             && self.gas.iter().all(|gas| tolerance.covers(gas.before.into(), gas.after.into()))
             && self.fees.iter().all(|fees| tolerance.covers(fees.before, fees.after))
-    }
-
-    /// Whether any amount of TON moved that is not itself a fee.
-    pub(super) fn moves_amounts(&self) -> bool {
-        !self.amounts.is_empty()
-    }
-
-    /// Whether one of those amounts is the same in two records of the same shape.
-    pub(super) fn has_amount_equal_in(&self, record: &str, other: &str) -> bool {
-        let [record, other] = [record, other].map(|text| text.lines().collect::<Vec<_>>());
-        let is_equal = |&(line, token): &(usize, usize)| {
-            lines::tokens(record[line]).get(token) == lines::tokens(other[line]).get(token)
-        };
-        record.len() == other.len() && self.amounts.iter().any(is_equal)
     }
 
     pub(super) fn of<'a>(differing: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
@@ -127,7 +113,8 @@ impl Drift {
                 self.explains_amount(old[index], new[index])
             }
             ([label], []) if CHECKSUM_LABEL.trim_end() == *label => false,
-            _ => !is_call && self.explains_integer(old[index], new[index]),
+            _ if is_call => false,
+            _ => self.explains_integer((number, index), old[index], new[index]),
         })
     }
 
@@ -138,11 +125,12 @@ impl Drift {
 
     /// A bare integer could be anything, so it counts as a cost only on an exact match: it is a call's gas, or it moved
     /// by just what the fees of consecutive transactions did, of all accounts or of one.
-    fn explains_integer(&self, old: &str, new: &str) -> bool {
+    fn explains_integer(&mut self, place: (usize, usize), old: &str, new: &str) -> bool {
         let (Ok(old), Ok(new)) = (old.parse::<i128>(), new.parse::<i128>()) else { return false };
         if self.gas.iter().any(|gas| (gas.before.into(), gas.after.into()) == (old, new)) {
             return true;
         }
+        self.amounts.push(place);
         let step = new.wrapping_sub(old);
         let mut running_totals: HashMap<Option<&str>, (i128, HashSet<i128>)> = HashMap::new();
         self.fees.iter().any(|fees| {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::change::{Change, Drift};
 use super::format::{self, Stored, Unreadable};
-use super::{naming, store};
+use super::{fixed, naming, store};
 use crate::project::config::Percent;
 use crate::support::error::{Error, Result};
 use crate::support::files;
@@ -52,7 +52,7 @@ pub(crate) trait Subject {
     /// Its record in format 1, to hold against `stored`.
     fn text_of_format_1(&mut self, stored: &str) -> Result<String>;
 
-    /// Its record on a network whose prices differ a little, if it passes there.
+    /// Its record on a network whose prices differ a little, as far as it gets there.
     fn text_at_other_prices(&mut self) -> Option<String>;
 }
 
@@ -106,7 +106,7 @@ fn compare(stored: Stored, subject: &mut dyn Subject, tolerance: Percent) -> Res
     let new = if is_current { subject.text()? } else { subject.text_of_format_1(&old)? };
     let drift = match Change::between(&old, &new) {
         Change::None => return Ok(Verdict::Matches),
-        Change::Cost(drift) if is_current && moves_a_fixed_amount(&drift, &new, subject) => None,
+        Change::Cost(drift) if is_current && moves_a_fixed_amount(&drift, &old, &new, subject) => None,
         Change::Cost(drift) if drift.is_within(tolerance) => return Ok(Verdict::Tolerated(drift)),
         Change::Cost(drift) => Some(drift),
         Change::Behaviour => None,
@@ -114,7 +114,7 @@ fn compare(stored: Stored, subject: &mut dyn Subject, tolerance: Percent) -> Res
     Ok(Verdict::Changed { old, new, drift })
 }
 
-/// An amount that other prices leave as it is does not follow from fees, so a change in them cannot excuse it.
-fn moves_a_fixed_amount(drift: &Drift, new: &str, subject: &mut dyn Subject) -> bool {
-    drift.moves_amounts() && subject.text_at_other_prices().is_some_and(|other| drift.has_amount_equal_in(new, &other))
+fn moves_a_fixed_amount(drift: &Drift, old: &str, new: &str, subject: &mut dyn Subject) -> bool {
+    !drift.amounts.is_empty()
+        && subject.text_at_other_prices().is_some_and(|other| fixed::has_moved(drift, old, new, &other))
 }

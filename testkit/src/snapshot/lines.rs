@@ -48,6 +48,8 @@ pub(crate) struct CallLine<'a> {
     /// All before the colon, such as `get counter total`.
     pub label: &'a str,
     pub contract: &'a str,
+    pub sender: Option<&'a str>,
+    pub value: Option<u128>,
     pub gas: Option<u64>,
     pub fees: Option<u128>,
 }
@@ -77,6 +79,8 @@ impl<'a> CallLine<'a> {
         Some(Self {
             label,
             contract: contract.trim_end_matches(':'),
+            sender: (head.get(1) == Some(&"->")).then(|| head[0]),
+            value: fact("value").and_then(nanotons),
             gas: fact("gas").and_then(|gas| gas.parse().ok()),
             fees: fact("fees").and_then(nanotons),
         })

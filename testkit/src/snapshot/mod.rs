@@ -3,6 +3,7 @@
 mod change;
 mod check;
 mod describe;
+mod fixed;
 mod format;
 pub(crate) mod gas;
 pub(crate) mod lines;

@@ -1,7 +1,7 @@
 //! The hash that makes a snapshot complete: it covers all that happened, whatever the lines show of it.
 
 use fift_chain::Delivery;
-use fift_chain::internal::{DeliveryInternals, Envelope, envelope};
+use fift_chain::internal::{DeliveryInternals, Envelope, actions, envelope};
 use fift_vm::transaction::{Account, Message, Status};
 use fift_vm::{Cell, Value};
 use sha2::{Digest, Sha256};
@@ -91,6 +91,9 @@ impl Checksum {
         let (before, after) = (delivery.account_before(), delivery.account_after());
         let mut sieve = self.sieve(names);
         sieve.transaction(&transaction.cell);
+        if let Some(list) = actions(delivery) {
+            sieve.modes(list);
+        }
         if before.status() == Status::Active && after.status() == Status::Frozen {
             sieve.account(&account_cell(before), None);
         }

@@ -42,6 +42,8 @@ use hashing::Walk;
 
 /// Begins the last line of a snapshot, whose hash covers all that is not meant to vary.
 pub(crate) const CHECKSUM_LABEL: &str = "checksum: ";
+/// Begins the line of a message that was never delivered.
+pub(crate) const IN_FLIGHT_LABEL: &str = "in flight: ";
 
 /// What it takes to make a run again.
 pub(crate) type Replay = Rc<PastRun>;

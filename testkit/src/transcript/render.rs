@@ -16,7 +16,7 @@ use super::hashing::Walk;
 use super::names::word;
 use super::tree::{MAX_DRAWN_DEPTH, Margins, margins};
 use super::values::{Writer, quoted};
-use super::{CHECKSUM_LABEL, Call, CallKind, Detail, Event, Folded, Names, Record, Sender, ton};
+use super::{CHECKSUM_LABEL, Call, CallKind, Detail, Event, Folded, IN_FLIGHT_LABEL, Names, Record, Sender, ton};
 use crate::support::count;
 
 /// The time of a chain that nobody has moved.
@@ -63,9 +63,7 @@ impl Record {
 /// A call's line, and all that stands under it. The checksum covers the call itself, whatever is shown here.
 fn write_call(writer: &mut Writer<'_>, call: &Call, margins: &Margins) {
     _ = writeln!(writer.out, "{}{}", margins.line, writer.names.describe_call(call));
-    for note in writer.names.note_lines(call) {
-        _ = writeln!(writer.out, "{}{note}", margins.details);
-    }
+    writer.out += &writer.names.note_lines(call, &margins.details);
     let of_transaction = call.delivery.as_deref().map(transaction_details).unwrap_or_default();
     for detail in call.details.iter().chain(&of_transaction) {
         match writer.names.by_field(call, detail) {
@@ -84,7 +82,12 @@ fn write_in_flight(writer: &mut Writer<'_>, envelope: &Envelope) {
     let mut facts = vec![format!("value {}", ton(message.header.value.coins))];
     facts.extend(message.header.bounced.then(|| "bounced".to_owned()));
     facts.extend(message_options(message));
-    _ = writeln!(writer.out, "in flight: {sender} -> {} {op}: {}", names.account(&envelope.receiver), facts.join(", "));
+    _ = writeln!(
+        writer.out,
+        "{IN_FLIGHT_LABEL}{sender} -> {} {op}: {}",
+        names.account(&envelope.receiver),
+        facts.join(", ")
+    );
     for detail in message_details(envelope) {
         match (&detail, &body) {
             (Detail::Value("body", _), Some(body)) => writer.fields("  ", &Fields::of_body(body.clone(), &op)),

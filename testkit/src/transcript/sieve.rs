@@ -13,6 +13,7 @@ use super::essence::Essence;
 type Sifted<T = ()> = Result<T, Exception>;
 
 const HASH_BITS: usize = 256;
+const TAG_AND_MODE_BITS: usize = 32 + 8;
 /// The widths of the lengths that amounts, counts and gas credits start with.
 const COINS: usize = 4;
 const COUNT: usize = 3;
@@ -120,6 +121,14 @@ impl Sieve<'_> {
             sieve.sift(&rest.load_ref()?, Self::phases);
             Ok(())
         });
+    }
+
+    /// The kind and the mode of each action. What one carries counts where it takes effect, since it may follow from fees.
+    pub fn modes(&mut self, list: &Cell) {
+        let nodes = std::iter::successors(Some(list), |node| node.refs().first());
+        for node in nodes.filter(|node| node.bit_len() > 0) {
+            _ = self.keep_long(&mut node.to_slice(), node.bit_len().min(TAG_AND_MODE_BITS));
+        }
     }
 
     fn phases(&mut self, rest: &mut Slice) -> Sifted {

@@ -74,6 +74,10 @@ fn expect_exit(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let call = last_call(session)?;
     let claimed = session.state.unclaimed.take();
     if call.exit_code == Some(expected) {
+        // Code that ends well and never accepts is no success, so only `expect-rejected` claims its rejection.
+        if !call.has_failed() {
+            session.state.unclaimed = claimed;
+        }
         return Ok(());
     }
     let names = &session.state.names;
@@ -105,7 +109,7 @@ fn expect_gas(fift: &mut Interpreter, session: &mut Session, bound: &str, holds:
     Err(error.note(session.state.names.describe_call(&call)))
 }
 
-fn last_call(session: &Session) -> Result<Rc<Call>> {
+pub(super) fn last_call(session: &Session) -> Result<Rc<Call>> {
     let chain = &session.state.chain;
     // A message that was posted on a quiet chain has begun a new cascade, and the last transaction is of the old one.
     let awaits_delivery = chain.in_flight() > 0 && chain.cascade().deliveries().is_empty();

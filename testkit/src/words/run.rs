@@ -4,9 +4,9 @@ use std::time::Instant;
 
 use fift_chain::internal::ChainInternals;
 use fift_lang::{Error, Interpreter, Limits, Result, internal, value};
-use fift_vm::{Cell, Code, View};
+use fift_vm::{Cell, Code, Value, View};
 
-use super::TestWord;
+use super::{TestWord, unused_object};
 use crate::project::Loader;
 use crate::transcript::CallKind;
 use crate::words::session::Session;
@@ -82,6 +82,10 @@ fn run(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     };
     let mut run = session.state.chain.bare_run(code);
     run.stack = std::mem::take(fift.stack_mut());
-    *fift.stack_mut() = session.call(fift.position(), CallKind::of_run(&run), run)?;
+    let is_unused_check = |item: &&Value| value::as_block(item).is_some() || unused_object(item).is_some();
+    let unused: Vec<Value> = run.stack.iter().filter(is_unused_check).cloned().collect();
+    let results = session.call(fift.position(), CallKind::of_run(&run), run)?;
+    // A failure drops the stack, and must not take with it the sign of a check that was never made.
+    *fift.stack_mut() = if session.state.unclaimed.is_some() { unused } else { results };
     Ok(())
 }

@@ -209,7 +209,7 @@ fn accounts_load_from_cells_and_files() {
         puppet 0 set-balance  "puppet.boc" load-account puppet expect=  puppet shard-account over expect=
         puppet <b b> set-storage  <s ref@ load-account storage <b 9 8 u, b> expect="#,
     );
-    fails("<b 1 8 u, b> load-account").stdout_has("the cell: invalid account");
+    fails("<b 1 8 u, b> load-account").stdout_has("the cell: expected an account");
     fails("\"none.boc\" load-account").stdout_has("none.boc");
 }
 

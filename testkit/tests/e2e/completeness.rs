@@ -18,6 +18,8 @@ const FIELDS: &[(&str, u64)] = &[
     ("WORKCHAIN", 2),
     ("VALUE", 4),
     ("EXTRA_FLAGS", 2),
+    ("IGNORES_ERRORS", 2),
+    ("BOUNCES_ON_FAILURE", 2),
     ("INIT_CODE", 2),
     ("INIT_DATA", 256),
     ("INIT_TICK_TOCK", 4),
@@ -52,7 +54,7 @@ const TOP_LEVEL: &str = r#"
 /// The start of a test. Each field's name stands for its value.
 const PUPPET_SET_UP: &str = "
   <b b>  { after 0x36e6b809 32 u, 0 8 u, 0 Gram, null dict, b> } RESERVES times
-  after 0x0ec3c86d 32 u, 1 8 u,
+  after 0x0ec3c86d 32 u, 1 IGNORES_ERRORS 2 * + BOUNCES_ON_FAILURE 16 * + 8 u,
     <b b{01} s, BOUNCE 1 u, b{000} s,  people masters pair WORKCHAIN [] RECEIVER [] s,  GR$0.5 VALUE + Gram, null dict,
     EXTRA_FLAGS Gram, 0 100 u,
     b{11} s, <b b{01} s, INIT_TICK_TOCK 2 u, b{110} s, v1 v2 pair INIT_CODE [] ref, <b INIT_DATA byte> ref, b> ref,

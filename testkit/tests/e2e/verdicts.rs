@@ -54,6 +54,47 @@ fn a_change_that_no_line_shows_is_named_as_one() {
 }
 
 #[test]
+fn tolerance_hides_no_wrong_upgrade() {
+    let project = Project::with_tests(
+        "\"v1/wallet.fif\" load-code constant v1  \"v2/wallet.fif\" load-code constant v2\n\
+         \"t\" { \"a\" treasury \"up.fif\" load-code <b v2 ref, v1 ref, b> deploy GR$1 null send } test",
+    );
+    project.write("v1/wallet.fif", "<{ 1 INT }>c").write("v2/wallet.fif", "<{ 2 INT }>c");
+    project.write("up.fif", "<{ c4 PUSH CTOS 0 PLDREFIDX SETCODE }>c").run(&[]).success();
+    project
+        .edit("up.fif", "0 PLD", "1 PLD")
+        .run_in_ci(&["--gas-tolerance", "50"])
+        .failure()
+        .stdout_has("behaviour changed");
+}
+
+#[test]
+fn a_drift_in_gas_hides_no_change_of_who_pays_for_forwarding() {
+    let project = paying("alice c GR$1 null send");
+    project.edit("c.fif", "<{", "<{ 60 INT REPEAT:<{ NOP }>").run_in_ci(&["--gas-tolerance", "500"]).success();
+    project.edit("c.fif", "1 INT SEND", "0 INT SEND").run_in_ci(&["--gas-tolerance", "500"]).failure();
+}
+
+#[test]
+fn a_drift_in_gas_hides_no_change_of_what_a_contract_keeps() {
+    for test in ["alice c GR$1 null send", "60 advance  alice c GR$1 null post step"] {
+        let project = paying(test);
+        let keeping = PAYER.replace("10000000 INT", "0 INT").replace("1 INT SEND", "128 INT SEND");
+        project.write("c.fif", keeping.replace("<{", "<{ 5000000 INT 0 INT RAWRESERVE")).run(&["--update"]).success();
+        let tolerance = ["--gas-tolerance", "50"];
+        project.edit("c.fif", "<{", "<{ CONT:<{ }> DROP <b b> PUSHREF DROP").run_in_ci(&tolerance).success();
+        project.edit("c.fif", "5000000", "4999900").run_in_ci(&tolerance).failure().stdout_has("behaviour changed");
+    }
+}
+
+#[test]
+fn a_fixed_amount_is_known_as_one_in_a_test_that_fails_at_other_prices() {
+    let project = paying("alice c GR$1 null send  tx bob to= tx-fees 6667 expect=  alice bob GR$1 null send");
+    project.edit("c.fif", "<{", "<{ NOP").run_in_ci(&["--gas-tolerance", "5"]).success();
+    project.edit("c.fif", "10000000", "10000001").run_in_ci(&["--gas-tolerance", "5"]).failure();
+}
+
+#[test]
 fn more_set_up_changes_no_snapshot() {
     let project = paying("alice c GR$1 null send");
     project.edit("a.test.fif", "\"t\"", "alice c GR$1 null send  \"t\"").run_in_ci(&[]).success();
@@ -84,6 +125,34 @@ fn what_is_left_unused_fails() {
     fails("\"t\" { 8 any-uint 1 8 any-uint { drop } for-all } test", "a generator is left");
     fails("\"t\" { a c GR$1 null no-bounce } test", "a message is left");
     fails("\"t\" { \"drop\" action } test", "an action is left");
+    fails("\"t\" { tx c to=  <{ 40 THROW }>c run 40 expect-exit } test", "a pattern is left");
+    fails("\"forgot\"  \"t\" { } test", "\"forgot\" is left on the stack, and names no test");
+}
+
+#[test]
+fn a_pattern_that_nothing_could_match_rules_nothing_out() {
+    for pattern in ["a from= c from=", "5 value>= 4 value<=", "7 gas= 6 gas<="] {
+        fails(&format!("\"t\" {{ a c GR$1 null send  tx {pattern} expect-no-tx }} test"), "no transaction could match");
+    }
+    let narrow = "\"a\" treasury dup GR$1 null send  tx 4 value>= 4 value<= 4 value= 4 value= expect-no-tx";
+    Project::with_tests(narrow).run(&[]).success();
+}
+
+#[test]
+fn exit_code_zero_does_not_excuse_a_message_that_was_never_accepted() {
+    let sends = "<{ }>c <b b> deploy null send-external  0 expect-exit";
+    fails(&format!("\"t\" {{ {sends} }} test"), "rejected the external message");
+    Project::with_tests(&format!("{sends} expect-rejected")).run(&[]).success();
+}
+
+#[test]
+fn an_expectation_about_the_top_levels_cascade_is_pointed_out() {
+    let project = Project::with_tests(
+        "{ \"a\" treasury dup GR$1 null send } : go  go\n\
+         \"forgot\" { expect-success } test  \"sends\" { go expect-success } test",
+    );
+    let ran = project.run(&[]).success().stdout_has("::forgot: `expect-success` checked the top level's last cascade");
+    ran.stdout_lacks("::sends: ");
 }
 
 #[test]

@@ -5,10 +5,12 @@ use std::fmt::Write;
 use super::diagram::diagram;
 use super::text;
 use crate::runner::TestRun;
-use crate::transcript::Call;
+use crate::transcript::{Call, Names};
 
 /// How many cascades and other calls of one test are drawn. Its snapshot has the rest.
 const MAX_SCENES: usize = 30;
+/// How many transactions of one cascade have their notes under its diagram.
+const MAX_NOTED: usize = 10;
 
 pub(crate) struct Story {
     /// Its cascades and other calls, as HTML.
@@ -28,9 +30,14 @@ impl Story {
             match part {
                 [call] if call.depth().is_none() => {
                     let class = if call.has_failed() { "bad" } else { "" };
-                    _ = writeln!(scenes, "<pre class=\"{class}\">{}</pre>", text(&names.describe_call(call)));
+                    _ = writeln!(scenes, "<pre class=\"{class}\">{}</pre>", text(&with_notes(call, names)));
                 }
-                cascade => scenes += &diagram(cascade, names),
+                cascade => {
+                    scenes += &diagram(cascade, names);
+                    for call in cascade.iter().filter(|call| call.has_setbacks()).take(MAX_NOTED) {
+                        _ = writeln!(scenes, "<pre>{}</pre>", text(&with_notes(call, names)));
+                    }
+                }
             }
         }
         if let more @ 1.. = parts.count() {
@@ -43,4 +50,8 @@ impl Story {
         let total_gas = calls.iter().filter_map(|call| call.gas).sum();
         Self { scenes, snapshot: run.snapshot(), total_gas, gas: gas.collect() }
     }
+}
+
+fn with_notes(call: &Call, names: &Names) -> String {
+    format!("{}\n{}", names.describe_call(call), names.note_lines(call, "  ")).trim_end().to_owned()
 }

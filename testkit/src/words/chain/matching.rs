@@ -140,11 +140,22 @@ pub(super) fn read_match<T>(fift: &mut Interpreter, session: &Session, read: imp
 
 fn expect_none(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let pattern = pop_pattern(fift)?;
+    note_if_inherited(session, "expect-no-tx");
     session.state.chain.cascade().expect_no_tx(&pattern, &session.state.names).map_err(failure)
 }
 
 fn expect_success(_: &mut Interpreter, session: &mut Session) -> Result<()> {
+    note_if_inherited(session, "expect-success");
     session.state.chain.cascade().expect_success(&session.state.names).map_err(failure)
+}
+
+/// A test may ask about the cascade that the top level left. One that has forgotten to send does so too.
+fn note_if_inherited(session: &mut Session, word: &str) {
+    let is_inherited = !session.state.has_delivered() && !session.state.chain.cascade().deliveries().is_empty();
+    if is_inherited && session.searches.nesting == 0 {
+        let note = format!("`{word}` checked the top level's last cascade, since the test had sent nothing");
+        session.searches.notes.insert(note);
+    }
 }
 
 fn expect_rejected(_: &mut Interpreter, session: &mut Session) -> Result<()> {

@@ -8,6 +8,7 @@ use fift_vm::transaction::{Phases, Transaction};
 
 use super::matching::{begun_cascade, read_match};
 use super::{TestWord, give, unknown_name, word};
+use crate::words::expect::last_call;
 use crate::words::session::Session;
 
 pub(super) const WORDS: &[TestWord] = &[
@@ -34,6 +35,7 @@ pub(super) const WORDS: &[TestWord] = &[
         let text = read_match(fift, session, |found| debug_text(found.debug_output()))?;
         give(fift, text)
     }),
+    word("debug-output", "-- S", "What the code of the last run printed.", debug_output),
     word("total-gas", "-- n", "The gas that the transactions of the last cascade used.", |fift, session| {
         give(fift, begun_cascade(session)?.total_gas())
     }),
@@ -92,6 +94,12 @@ fn tx_phases(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
         lines
     })?;
     give(fift, value::string(lines.join("\n")))
+}
+
+fn debug_output(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
+    let call = last_call(session)?;
+    let output = call.delivery.as_deref().map_or(&*session.state.debug_output, Delivery::debug_output);
+    give(fift, debug_text(output))
 }
 
 /// The lines without the mark that the machine puts before each.

@@ -61,7 +61,7 @@ fn load_account(fift: &mut Interpreter, session: &mut Session, address: Option<A
 
 fn set_config(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let config = pop_saved(fift, session, |saved, session| saved.config(session.state.chain.config()))?;
-    session.state.chain.set_config(config);
+    session.replace_prices(config);
     Ok(())
 }
 

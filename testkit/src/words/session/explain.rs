@@ -8,8 +8,8 @@ use fift_vm::internal::isa;
 use fift_vm::transaction::Setback;
 use fift_vm::{Exception, Fault};
 
-use super::Session;
 use super::steps::LastSteps;
+use super::{Session, State};
 use crate::support::style::{self, paint};
 use crate::support::{indent, one_line};
 use crate::transcript::{Call, CallKind, describe_cascade, describe_stack, detail_margins, meaning};
@@ -20,6 +20,7 @@ const MAX_CASCADE_LINES: usize = 40;
 /// In a longer cascade, only a transaction that failed has its fields under it.
 const MAX_CASCADE_WITH_FIELDS: usize = 12;
 const MAX_FAULTS_EXPLAINED: usize = 3;
+const MAX_NOTED_ELSEWHERE: usize = 3;
 const MAX_VALUE_CHARS: usize = 80;
 /// What the method dispatcher of compiled code throws.
 const NO_SUCH_METHOD: i32 = 11;
@@ -45,13 +46,31 @@ impl Session {
             let rows = cascade.iter().zip(describe_cascade(cascade, names)).zip(detail_margins(cascade));
             for ((call, line), margin) in rows.take(MAX_CASCADE_LINES) {
                 _ = writeln!(text, "  {}", if call.has_failed() { paint(style::BAD, line) } else { line });
+                let margin = format!("  {margin}");
+                text += &names.note_lines(call, &margin);
                 if cascade.len() <= MAX_CASCADE_WITH_FIELDS || call.has_failed() {
-                    text += &names.field_lines(call, &format!("  {margin}"));
+                    text += &names.field_lines(call, &margin);
                 }
             }
             if cascade.len() > MAX_CASCADE_LINES {
                 _ = writeln!(text, "  ({} more)", cascade.len() - MAX_CASCADE_LINES);
             }
+        }
+        text + &self.notes_out_of_sight()
+    }
+
+    /// The latest transactions that did less than was asked, and that the tree of the last cascade does not show.
+    fn notes_out_of_sight(&self) -> String {
+        let State { cascade, record, names, .. } = &self.state;
+        let is_drawn = |call: &Call| cascade.iter().take(MAX_CASCADE_LINES).any(|drawn| std::ptr::eq(&**drawn, call));
+        let noted: Vec<&Call> = record.calls().filter(|call| call.has_setbacks() && !is_drawn(call)).collect();
+        if noted.is_empty() {
+            return String::new();
+        }
+        let mut text = format!("\n{}\n", paint(style::HEADING, "elsewhere in this test:"));
+        for call in &noted[noted.len().saturating_sub(MAX_NOTED_ELSEWHERE)..] {
+            _ = writeln!(text, "  {}", names.describe_call(call));
+            text += &names.note_lines(call, "    ");
         }
         text
     }

@@ -4,6 +4,7 @@ mod delivery;
 mod explain;
 mod journal;
 mod machine;
+mod prices;
 mod replay;
 mod search;
 mod steps;
@@ -48,6 +49,10 @@ pub(crate) struct Session {
     pub left_words_unread: bool,
     /// Print every step of every run.
     trace: bool,
+    /// A trace shows the whole stack, and each value as a snapshot would.
+    pub traces_whole_values: bool,
+    /// The test is run again to see which amounts follow from fees.
+    has_lower_prices: bool,
 }
 
 pub(crate) struct Declared {
@@ -68,6 +73,8 @@ pub(crate) struct State {
     pub unclaimed: Option<Unclaimed>,
     /// What `expect-exit` and `expect-gas` look at: the last run, or the first transaction of the last cascade.
     pub last: Option<Rc<Call>>,
+    /// What the debug instructions of the last run outside a transaction printed.
+    pub debug_output: Rc<str>,
     /// The last cascade, for explaining a failure.
     cascade: Vec<Rc<Call>>,
 }
@@ -93,6 +100,11 @@ impl State {
         self.unclaimed = None;
         self.last = None;
     }
+
+    /// Whether a message has been delivered since the history was last forgotten.
+    pub(crate) fn has_delivered(&self) -> bool {
+        !self.cascade.is_empty()
+    }
 }
 
 impl Session {
@@ -104,6 +116,7 @@ impl Session {
             record: Record::default(),
             unclaimed: None,
             last: None,
+            debug_output: Rc::default(),
             cascade: Vec::new(),
         };
         Ok(Self {
@@ -117,6 +130,8 @@ impl Session {
             searches: Searches::new(test_file),
             left_words_unread: false,
             trace: false,
+            traces_whole_values: false,
+            has_lower_prices: false,
         })
     }
 
@@ -139,6 +154,9 @@ impl Session {
         }
         if self.trace && !self.state.record.paused {
             self.trace(&call);
+        }
+        if let Some(note) = call.lite_server_note() {
+            self.searches.notes.insert(format!("`{}`: {note}", self.state.names.label(&call)));
         }
         let call = Rc::new(call);
         let state = &mut self.state;
@@ -182,6 +200,7 @@ impl Session {
         call.gas = Some(outcome.gas_used);
         call.replay = self.machine.take_past_run();
         call.details = details(&outcome, &storage);
+        self.state.debug_output = outcome.debug_output.as_str().into();
         self.record(call)?;
         Ok(outcome)
     }

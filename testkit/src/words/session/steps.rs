@@ -43,7 +43,7 @@ impl Session {
     /// Prints every step of `call`: the gas used and the stack before it, and its place.
     pub(super) fn trace(&self, call: &Call) {
         let (output, names) = (&self.machine.output, &self.state.names);
-        output.add(&format!("{}\n", names.describe_call(call)));
+        output.add(&format!("{}\n{}", names.describe_call(call), names.note_lines(call, "  ")));
         let Some(past) = call.replay.as_ref().filter(|_| !output.is_full()) else { return };
         output.add(&format!("{:>9}  {:<24}  stack before\n", "gas", "instruction"));
         let mut print = |state: &State<'_>| {
@@ -51,12 +51,21 @@ impl Session {
                 return;
             }
             let instruction = "  ".repeat(state.nesting().min(LAST_STEPS)) + &self.describe_instruction(state.code());
-            let stack = describe_stack(state.stack(), TRACED_VALUES, TRACED_VALUE_CHARS, names);
+            let stack = self.traced_stack(state.stack());
             let place = Some(self.describe_place(state.code())).filter(|place| !place.is_empty());
             let place = place.map(|place| format!("  // {place}")).unwrap_or_default();
             output.add(&format!("{:>9}  {instruction:<24}  {stack}{place}\n", state.gas_used()));
         };
         self.machine.replay(past, &mut print, self.settings.limits.time.0);
+    }
+
+    fn traced_stack(&self, stack: &[Value]) -> String {
+        let names = &self.state.names;
+        if !self.traces_whole_values || stack.is_empty() {
+            return describe_stack(stack, TRACED_VALUES, TRACED_VALUE_CHARS, names);
+        }
+        let values: Vec<String> = stack.iter().map(|value| names.describe_inline(value)).collect();
+        values.join(" ")
     }
 }
 

@@ -10,7 +10,10 @@ fn a_snapshot_and_a_tree_say_what_was_not_done() {
         "note: action 1 of 1, a send in mode 2 to bob, was skipped: the balance has too few TON: it needs 1000 TON";
     passes_showing(skips, &["exit 0, 1 action skipped, gas", note]);
 
-    passes_showing("alice puppet 7000 null send", &["note: the gas ran out at 104", "note: the bounce was not sent"]);
+    passes_showing(
+        "alice puppet 7000 <{ }>c order send",
+        &["note: the gas ran out at 104", "note: the bounce was not sent"],
+    );
     passes_showing(
         "puppet 0 set-balance  86400 advance  <{ }>c perform  <{ }>c perform",
         &["of which the balance paid 0 TON: a storage debt of", "note: the balance paid off a storage debt of"],
@@ -19,6 +22,27 @@ fn a_snapshot_and_a_tree_say_what_was_not_done() {
         "alice bob GR$1 null puppet-code <b b> state-init with-init send",
         &["note: nothing was deployed: the StateInit belongs to another address, puppet, and the message went to bob"],
     );
+}
+
+#[test]
+fn any_failure_a_trace_and_the_page_have_the_notes() {
+    let skips = "bob GR$1000 message 2 sending perform";
+    let note = "note: action 1 of 1, a send in mode 2 to bob, was skipped";
+    fails(&format!("{skips}  0 expect")).stdout_has(note).stdout_lacks("elsewhere");
+    let ran = fails(&format!("{skips}  alice bob GR$1 null send  0 expect"));
+    ran.stdout_has("elsewhere in this test:\n  alice -> puppet").stdout_has(note);
+    fails("puppet 5 set-balance  puppet null send-external").stdout_has("and the balance is 0.000000005 TON");
+
+    let project = project(skips);
+    project.run(&["--trace", "--report", "run.html"]).success().stdout_has(note);
+    assert!(project.read("run.html").contains(&format!("TON\n  {note}")));
+}
+
+#[test]
+fn a_trace_can_show_whole_values() {
+    let project = project("<{ NEWC -1 INT 200 STIR ENDC 12345 INT PAIR DROP }>c run");
+    project.run(&["--trace"]).success().stdout_lacks("} 12345]");
+    project.run(&["--trace-full"]).success().stdout_has(&format!("[C{{{}}} 12345]", "F".repeat(50)));
 }
 
 #[test]
@@ -47,7 +71,7 @@ fn a_get_method_beyond_a_lite_servers_gas_gets_a_note() {
     let calls = |turns| format!("0 <{{ DROP {turns} INT REPEAT:<{{ NOP }}> }}>c <b b> deploy 1 get");
     assert!(!passes(&calls(13_000)).contains(note));
     let project = project(&calls(13_100));
-    project.run(&[]).success();
+    project.run(&[]).success().stdout_has(&format!("note: a.test.fif::t: `get contract#2 1`: this get-method {note}"));
     assert!(project.snapshot("a__t").contains(note));
 }
 

@@ -113,6 +113,17 @@ fn the_logical_time_can_be_set_for_one_cascade() {
 }
 
 #[test]
+fn a_test_reads_what_the_last_run_printed() {
+    passes(
+        r#"<{ 5 INT s0 DUMP DROP }>c run  debug-output "s0 = 5" expect=
+        <{ 6 INT s0 DUMP }>c perform  debug-output "s0 = 6" expect=
+        <{ }>c run  debug-output "" expect=
+        0 <{ s0 DUMP 40 THROW }>c <b b> deploy 7 get  40 expect-exit  debug-output "s0 = 7" expect="#,
+    );
+    fails("debug-output").stdout_has("nothing has run yet");
+}
+
+#[test]
 fn a_contract_carries_out_a_built_list_of_actions() {
     passes(
         r#"no-actions  GR$100 0 reserve-action  bob 0 "thanks" no-bounce out-message 128 send-action
