@@ -74,8 +74,11 @@ impl Sieve<'_> {
             let anycast_bits = if rest.peek_uint(3)? & 1 == 1 { 5 + (rest.peek_uint(8)? & 31) as usize } else { 0 };
             sieve.keep_long(rest, 3 + anycast_bits + 8 + HASH_BITS)?;
             leave_out_size(rest)?;
-            if rest.load_uint(3)? == 1 {
-                rest.skip(HASH_BITS, 0)?;
+            // Whether a hash of the storage's index follows depends on the size.
+            match rest.load_uint(3)? {
+                0 => {}
+                1 => rest.skip(HASH_BITS, 0)?,
+                _ => return Err(Exception::CellUnderflow),
             }
             sieve.keep(rest, 32)?;
             if sieve.keep_flag(rest)? {
