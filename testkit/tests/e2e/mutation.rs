@@ -60,7 +60,7 @@ fn each_effect_is_dropped_without_disturbing_the_stack() {
     let project = project(code, "\"leaves seven\" { code run 7 expect= depth 0 expect= } test");
     let ran = project.run(&["mutate", "--no-snapshots"]).failure();
     let ran = ran.stdout_has("ACCEPT -> never accepts").stdout_has("COMMIT -> never commits");
-    ran.stdout_has("c4 POP -> never stores").stdout_has("SENDRAWMSG -> never sends");
+    ran.stdout_has("c4 POPCTR -> never stores").stdout_has("SENDRAWMSG -> never sends");
     project.run(&["mutate"]).stdout_lacks("never stores").stdout_lacks("never sends");
 }
 
