@@ -159,16 +159,15 @@ impl Cascade {
 
     pub(crate) fn expect_no_tx(&self, pattern: &Pattern, labels: &dyn Labels) -> Result<(), Mismatch> {
         self.expect_begun()?;
-        if let Some(field) = pattern.contradicted_field() {
-            let message = format!("no transaction could match, so this checks nothing: {}", pattern.describe(labels));
-            return Err(Mismatch {
-                message,
-                notes: vec![format!("its conditions on `{field}` contradict each other")],
-            });
-        }
+        expect_possible(pattern, labels)?;
         let Some(found) = self.matching(pattern).next() else { return Ok(()) };
         let message = format!("a transaction matches: {}", pattern.describe(labels));
         Err(Mismatch { message, notes: vec![labels.delivery(found)] })
+    }
+
+    pub(crate) fn count_tx(&self, pattern: &Pattern, labels: &dyn Labels) -> Result<usize, Mismatch> {
+        expect_possible(pattern, labels)?;
+        Ok(self.matching(pattern).count())
     }
 
     pub(crate) fn expect_success(&self, labels: &dyn Labels) -> Result<(), Mismatch> {
@@ -211,6 +210,14 @@ impl Cascade {
         }
         tree
     }
+}
+
+fn expect_possible(pattern: &Pattern, labels: &dyn Labels) -> Result<(), Mismatch> {
+    if let Some(field) = pattern.contradicted_field() {
+        let message = format!("no transaction could match, so this checks nothing: {}", pattern.describe(labels));
+        return Err(Mismatch { message, notes: vec![format!("its conditions on `{field}` contradict each other")] });
+    }
+    Ok(())
 }
 
 const NO_TRANSACTIONS: &str = "the last cascade has no transactions";

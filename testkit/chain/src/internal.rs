@@ -36,6 +36,7 @@ expose!(ChainInternals for Chain {
 expose!(CascadeInternals for Cascade {
     fn expect_tx(self: &Self, pattern: &Pattern, labels: &dyn Labels) -> Result<&Delivery, Mismatch>;
     fn expect_no_tx(self: &Self, pattern: &Pattern, labels: &dyn Labels) -> Result<(), Mismatch>;
+    fn count_tx(self: &Self, pattern: &Pattern, labels: &dyn Labels) -> Result<usize, Mismatch>;
     fn expect_success(self: &Self, labels: &dyn Labels) -> Result<(), Mismatch>;
     fn has_rejection(self: &Self) -> bool;
     fn tree(self: &Self, first: usize) -> Vec<(&Rc<Delivery>, usize)>;

@@ -4,14 +4,14 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Job, OpenFile, TestCase, TestRun, Worker};
+use super::{Job, OpenFile, TestCase, TestRun};
 use crate::project::config::Percent;
-use crate::snapshot::{self, Checked, Policy, Subject, Verdict, gas};
+use crate::snapshot::{self, Change, Checked, EarlierGas, Policy, Subject, Verdict, gas};
 use crate::support::error::{Error, Result};
 use crate::support::files;
 use crate::support::style::{self, paint};
 use crate::support::{diff, indent};
-use crate::words::session::{Search, Session};
+use crate::words::session::Session;
 
 /// How many lines a failure shows of a diff, and of the end of the output.
 const MAX_LINES_SHOWN: usize = 200;
@@ -121,6 +121,10 @@ impl CheckSnapshots<'_> {
             }
             Verdict::Changed { old, new, drift } if !self.leaves_changes_to_insta => {
                 let (what, details) = match drift {
+                    None if matches!(Change::between(old, new), Change::Cost(_)) => {
+                        let note = "an amount has moved by little, but the change in fees does not account for it";
+                        ("behaviour", diff::render(old, new) + &style::note(note))
+                    }
                     None => ("behaviour", snapshot::describe_change(old, new)),
                     Some(drift) if drift.gas.is_empty() => ("only fees or code hashes", diff::render(old, new)),
                     Some(drift) => ("only gas", gas::lines(&drift.gas) + "\n" + &diff::render(old, new)),
@@ -180,15 +184,16 @@ impl Subject for Passed<'_> {
     }
 
     fn text_at_other_prices(&mut self) -> Option<String> {
-        let open = || Box::new(Worker::default().open(&self.test.file, lower_prices));
-        self.file.repriced.get_or_insert_with(open).run(self.test).snapshot_in_time()
+        self.file.what_if.at_lower_prices(self.test)
     }
-}
 
-/// Searches leave nothing in a snapshot, so they are cut short.
-fn lower_prices(session: &mut Session) {
-    session.searches.options = Search { runs: Some(1), hasty: true, ..Search::default() };
-    session.lower_prices();
+    fn text_at_earlier_gas(&mut self, earlier: &EarlierGas) -> Option<String> {
+        self.file.what_if.at_earlier_gas(self.test, earlier)
+    }
+
+    fn text_after_dearer_top_level(&mut self, earlier: &EarlierGas) -> Option<String> {
+        self.file.what_if.after_dearer_top_level(self.test, earlier)
+    }
 }
 
 fn first_lines(text: &str) -> String {

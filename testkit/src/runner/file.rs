@@ -14,7 +14,8 @@ use fift_vm::internal::CountingAllocator;
 use fift_vm::{Dialect, Value};
 
 use super::listing::Listing;
-use super::unfinished::{unused_title, unused_value};
+use super::unfinished::{never_delivered, unused_title, unused_value};
+use super::what_if::WhatIf;
 use super::{TestCase, TestFile};
 use crate::project::Loaded;
 use crate::transcript::{CallKind, Format1, Names, Record};
@@ -45,8 +46,8 @@ pub(crate) struct OpenFile {
     memory: usize,
     /// A test has met a share of memory that is less than its limit.
     has_cramped_test: bool,
-    /// The same file on a network with other prices, once that is needed.
-    pub(super) repriced: Option<Box<OpenFile>>,
+    /// The same file under other costs.
+    pub(super) what_if: WhatIf,
 }
 
 struct Ready {
@@ -131,7 +132,7 @@ impl Worker {
             ready,
             memory: self.memory_share(file),
             has_cramped_test: false,
-            repriced: None,
+            what_if: WhatIf::default(),
         };
         let (mut fift, session) = match self.set_up(file) {
             Ok(set_up) => set_up,
@@ -326,7 +327,10 @@ fn execute(
     let error = match (session.state.unclaimed.take(), ended) {
         // Whatever went wrong after a failed run most likely follows from it.
         (Some(unclaimed), _) => Some(unclaimed.error.at(fift.locate(unclaimed.position))),
-        (None, Ok(())) => unused_value(fift.stack()),
+        (None, Ok(())) => {
+            let premature = session.state.premature.take().map(|position| never_delivered().at(fift.locate(position)));
+            unused_value(fift.stack()).or(premature)
+        }
         (None, Err(error)) => match error.kind() {
             ErrorKind::Timeout => {
                 let seconds = session.settings.limits.time.0.as_secs_f64();

@@ -10,6 +10,7 @@ mod pool;
 mod select;
 mod unfinished;
 mod unwanted;
+mod what_if;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -23,6 +23,12 @@ pub(super) fn unused_title(stack: &[Value]) -> Option<Error> {
     Some(error.help("a test is a title, a block and `test`; if this is no title, drop it"))
 }
 
+/// For a question about messages that were posted, and stayed in flight.
+pub(super) fn never_delivered() -> Error {
+    Error::new("this asks about a cascade that never ran")
+        .help("`send` delivers a message at once; after `post`, write `step` or `settle`")
+}
+
 fn unused_block(title: Option<&[u8]>) -> Error {
     match title.map(String::from_utf8_lossy) {
         Some(title) => Error::new(format!("the block after {title:?} is left on the stack, and never ran"))

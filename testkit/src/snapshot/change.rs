@@ -68,7 +68,7 @@ pub(crate) fn unlisted_change_note(old: &str, new: &str) -> String {
         {
             style::note(
                 "only the checksum shows this change. It also covers a message's state, layout and logical time, an \
-             account's libraries, the kinds and modes of actions, and what a continuation holds.",
+             account's libraries and shard, the kinds and modes of actions, and what a continuation holds.",
             )
         }
         _ => String::new(),

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::change::{Change, Drift};
+use super::earlier_gas::{self, EarlierGas};
 use super::format::{self, Stored, Unreadable};
 use super::{fixed, naming, store};
 use crate::project::config::Percent;
@@ -54,6 +55,12 @@ pub(crate) trait Subject {
 
     /// Its record on a network whose prices differ a little, as far as it gets there.
     fn text_at_other_prices(&mut self) -> Option<String>;
+
+    /// Its record if each run were charged the gas that it used before.
+    fn text_at_earlier_gas(&mut self, earlier: &EarlierGas) -> Option<String>;
+
+    /// The same after a top level that paid more for its gas. Nothing if a contract reads how much it has used.
+    fn text_after_dearer_top_level(&mut self, earlier: &EarlierGas) -> Option<String>;
 }
 
 /// Compares the record of the test `title` of `test_file` with its snapshot, and writes what `policy` allows.
@@ -106,7 +113,7 @@ fn compare(stored: Stored, subject: &mut dyn Subject, tolerance: Percent) -> Res
     let new = if is_current { subject.text()? } else { subject.text_of_format_1(&old)? };
     let drift = match Change::between(&old, &new) {
         Change::None => return Ok(Verdict::Matches),
-        Change::Cost(drift) if is_current && moves_a_fixed_amount(&drift, &old, &new, subject) => None,
+        Change::Cost(drift) if is_current && moves_an_amount(&drift, &old, &new, subject) => None,
         Change::Cost(drift) if drift.is_within(tolerance) => return Ok(Verdict::Tolerated(drift)),
         Change::Cost(drift) => Some(drift),
         Change::Behaviour => None,
@@ -114,7 +121,11 @@ fn compare(stored: Stored, subject: &mut dyn Subject, tolerance: Percent) -> Res
     Ok(Verdict::Changed { old, new, drift })
 }
 
-fn moves_a_fixed_amount(drift: &Drift, old: &str, new: &str, subject: &mut dyn Subject) -> bool {
-    !drift.amounts.is_empty()
-        && subject.text_at_other_prices().is_some_and(|other| fixed::has_moved(drift, old, new, &other))
+/// Whether an amount has moved by no more than the fees did, and yet not because of them.
+fn moves_an_amount(drift: &Drift, old: &str, new: &str, subject: &mut dyn Subject) -> bool {
+    if drift.amounts.is_empty() {
+        return false;
+    }
+    subject.text_at_other_prices().is_some_and(|other| fixed::has_moved(drift, old, new, &other))
+        || earlier_gas::leaves_an_amount_moved(drift, old, new, subject)
 }

@@ -8,8 +8,7 @@ use crate::transcript::IN_FLIGHT_LABEL;
 
 /// Whether such an amount differs between `old` and `new`. `repriced` is the new record at other prices.
 pub(super) fn has_moved(drift: &Drift, old: &str, new: &str, repriced: &str) -> bool {
-    // At other prices a test may take another course, or fail. Up to there it still tells.
-    let alike = new.lines().zip(repriced.lines()).take_while(|(new, repriced)| are_alike(new, repriced)).count();
+    let alike = lines_alike(new, repriced);
     let [old, new, repriced] = [old, new, repriced].map(|text| text.lines().take(alike).collect::<Vec<_>>());
 
     let is_fixed = |&(line, token): &(usize, usize)| {
@@ -22,6 +21,11 @@ pub(super) fn has_moved(drift: &Drift, old: &str, new: &str, repriced: &str) -> 
     // All that an account passes on may follow from fees, while what it keeps does not.
     let [old, new, repriced] = [&old, &new, &repriced].map(|lines| kept_by_account(lines));
     new.iter().any(|(account, kept)| repriced.get(account) == Some(kept) && old.get(account) != Some(kept))
+}
+
+/// Under other costs a test may take another course, or fail. Its first so many lines still tell of the same things.
+pub(super) fn lines_alike(first: &str, second: &str) -> usize {
+    first.lines().zip(second.lines()).take_while(|(first, second)| are_alike(first, second)).count()
 }
 
 /// Whether two lines tell of the same thing, whatever their figures.

@@ -3,6 +3,7 @@
 mod change;
 mod check;
 mod describe;
+mod earlier_gas;
 mod fixed;
 mod format;
 pub(crate) mod gas;
@@ -14,6 +15,7 @@ mod store;
 pub(crate) use change::{Change, Drift, GasChange, unlisted_change_note};
 pub(crate) use check::{Checked, Policy, Subject, Verdict, check, discard_pending};
 pub(crate) use describe::describe_change;
+pub(crate) use earlier_gas::EarlierGas;
 pub(crate) use format::Stored;
 pub(crate) use naming::{FOLDER, path_of, safe_name};
 pub(crate) use ownership::{find_obsolete, report_references};

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use super::essence::{Essence, KnownCells};
 use super::hashing::{Walk, add_part};
 use super::sieve::{Origin, Sieve};
-use super::{Call, CallKind, Detail, Event, Names};
+use super::{Call, CallKind, Detail, Event, Names, shard};
 
 /// Enough that no change meets the same checksum by chance.
 const BYTES_SHOWN: usize = 16;
@@ -88,6 +88,9 @@ impl Checksum {
             return self.hasher.update(delivery.exit_code().unwrap_or_default().to_be_bytes());
         };
 
+        if let Some(shard) = shard::chosen_by_sender(delivery, names) {
+            add_part(&mut self.hasher, "shard", shard);
+        }
         let (before, after) = (delivery.account_before(), delivery.account_after());
         let mut sieve = self.sieve(names);
         sieve.transaction(&transaction.cell);

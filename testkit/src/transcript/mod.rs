@@ -17,6 +17,7 @@ mod names;
 mod notes;
 mod ops;
 mod render;
+mod shard;
 mod sieve;
 mod tree;
 mod typed;

@@ -1,7 +1,8 @@
 //! Words that declare tests and names.
 
 use fift_lang::internal::InterpreterInternals;
-use fift_lang::{Block, Error, Interpreter, Result};
+use fift_lang::{Block, Error, Interpreter, Result, value};
+use fift_schema::Record;
 
 use super::TestWord;
 use crate::words::session::{Declared, Session};
@@ -47,7 +48,13 @@ fn declare(fift: &mut Interpreter, session: &mut Session, skipped: bool) -> Resu
 
 fn snapshot(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let name = fift.pop_string()?;
-    session.state.record.add_value(name, fift.pop()?, &session.state.names);
+    let value = fift.pop()?;
+    let type_name = value::type_name(&value);
+    if matches!(type_name, "box" | "block" | "hash map" | "object") && value.as_host::<Record>().is_none() {
+        let note = format!("the snapshot {name:?} holds only `<{type_name}>`, and will notice no change in it");
+        session.searches.notes.insert(note);
+    }
+    session.state.record.add_value(name, value, &session.state.names);
     Ok(())
 }
 

@@ -95,6 +95,65 @@ fn a_fixed_amount_is_known_as_one_in_a_test_that_fails_at_other_prices() {
 }
 
 #[test]
+fn a_drift_in_gas_hides_no_change_of_an_amount_that_follows_from_fees() {
+    let less_forwarding = PAYER.replace("1 INT SEND", "0 INT SEND");
+    let all_but_some = PAYER.replace("10000000 INT", "BALANCE FIRST 10000000 INT SUB");
+    let twice = "alice c GR$1 null send  alice c GR$1 null send";
+    for contract in [&less_forwarding, &all_but_some] {
+        for is_one_test in [false, true] {
+            let project = paying(twice);
+            if is_one_test {
+                project.edit("a.test.fif", "\"t\" {", "").edit("a.test.fif", "} test", "");
+            }
+            project.write("c.fif", contract).run(&["--update"]).success();
+            let tolerance = ["--gas-tolerance", "50"];
+            project.edit("c.fif", "<{", "<{ NOP").run_in_ci(&tolerance).success();
+            project
+                .edit("c.fif", "10000000", "10000001")
+                .run_in_ci(&tolerance)
+                .failure()
+                .stdout_has("the change in fees does not account for it");
+        }
+    }
+}
+
+#[test]
+fn an_amount_may_follow_from_the_top_levels_gas_or_from_gas_that_the_contract_reads() {
+    let sends = "alice c GR$1 null send  ";
+    for (amount, set_up) in [("BALANCE FIRST 2 RSHIFT#", sends), ("GASCONSUMED 0 INT GETGASFEE 10000000 INT ADD", "")] {
+        let project = paying(sends);
+        project.edit("a.test.fif", "\"t\"", &format!("{set_up}\"t\"")).edit("c.fif", "10000000 INT", amount);
+        project.run(&["--update"]).success();
+        project.edit("c.fif", "<{", "<{ NOP").run_in_ci(&["--gas-tolerance", "50"]).success();
+    }
+}
+
+#[test]
+fn the_shard_that_a_contract_deploys_into_counts() {
+    // Deploys the state in its storage at the address that follows the first or the second reference.
+    let deployer =
+        "<{ c4 PUSH CTOS DUP 0 PLDREFIDX SWAP 1 PLDREFIDX CTOS NEWC 0x10 INT 6 STUR STSLICE 10000000 INT STGRAMS
+        6 INT 108 STUR STREF ENDC 1 INT SENDRAWMSG }>c";
+    let project = Project::with_tests(
+        "\"alice\" treasury constant alice  \"c.fif\" load-code <b b> deploy constant c
+        \"child.fif\" load-code <b c s, b> state-init 8 with-fixed-prefix constant init
+        { <b init rot address-near s, b> } : near
+        c <b init ref, c near ref, alice near ref, b> set-storage
+        \"t\" { alice c GR$1 null send  tx true deploy= expect-tx } test",
+    );
+    project.write("c.fif", deployer).write("child.fif", "<{ }>c").run(&[]).success();
+    let tolerance = ["--gas-tolerance", "50"];
+    project.edit("c.fif", "<{", "<{ NOP").run_in_ci(&tolerance).success();
+    project.edit("c.fif", "1 PLD", "2 PLD").run_in_ci(&tolerance).failure().stdout_has("behaviour changed");
+}
+
+#[test]
+fn a_snapshot_of_what_has_no_content_to_show_is_pointed_out() {
+    let project = Project::with_tests("variable v  \"t\" { v \"box\" snapshot  v @ \"value\" snapshot } test");
+    project.run(&[]).success().stdout_has("the snapshot \"box\" holds only `<box>`").stdout_lacks("\"value\"");
+}
+
+#[test]
 fn more_set_up_changes_no_snapshot() {
     let project = paying("alice c GR$1 null send");
     project.edit("a.test.fif", "\"t\"", "alice c GR$1 null send  \"t\"").run_in_ci(&[]).success();
@@ -132,7 +191,12 @@ fn what_is_left_unused_fails() {
 #[test]
 fn a_pattern_that_nothing_could_match_rules_nothing_out() {
     for pattern in ["a from= c from=", "5 value>= 4 value<=", "7 gas= 6 gas<="] {
-        fails(&format!("\"t\" {{ a c GR$1 null send  tx {pattern} expect-no-tx }} test"), "no transaction could match");
+        for question in ["expect-no-tx", "count-tx"] {
+            fails(
+                &format!("\"t\" {{ a c GR$1 null send  tx {pattern} {question} }} test"),
+                "no transaction could match",
+            );
+        }
     }
     let narrow = "\"a\" treasury dup GR$1 null send  tx 4 value>= 4 value<= 4 value= 4 value= expect-no-tx";
     Project::with_tests(narrow).run(&[]).success();
@@ -161,6 +225,10 @@ fn an_expectation_about_a_cascade_that_never_ran_fails() {
     for question in ["tx count-tx", "total-fees", "total-gas", "a balance-change", "emitted count"] {
         fails(&format!("\"t\" {{ {question} 0 expect= }} test"), "no message has been sent");
     }
+    for question in ["tx count-tx", "total-gas", "c balance-change", "emitted count"] {
+        fails(&format!("\"t\" {{ a c GR$1 null post  {question} 0 expect= }} test"), "a cascade that never ran");
+    }
+    Project::with_tests("\"a\" treasury dup GR$1 null post  { tx count-tx 0= } { step } while").run(&[]).success();
     fails("\"t\" { a c GR$1 null post  tx expect-no-tx } test", "the last cascade has no transactions");
     fails("\"t\" { a a GR$1 null send  a c GR$1 null post  0 expect-exit } test", "has not run yet");
     fails("\"t\" { a c GR$1 null post { 0 assume } all-orders } test", "turned down all of 1 order");

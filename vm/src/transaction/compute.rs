@@ -145,6 +145,8 @@ impl Executor<'_> {
                 let outcome = machine(run);
                 if !outcome.is_success() {
                     self.note_failed_run(&outcome, &limits, external);
+                } else if !outcome.accepted {
+                    self.setbacks.push(Setback::NeverAccepted);
                 }
                 ComputePhase::from_outcome(outcome, limits)
             }
@@ -159,6 +161,9 @@ impl Executor<'_> {
         }
         if computed.accepted {
             computed.gas_fee = self.pay_for_gas(computed.gas_used)?;
+            if external && computed.committed.is_none() {
+                self.setbacks.push(Setback::FailedAfterAccepting(computed.gas_fee));
+            }
             if let Some(state) = incoming {
                 self.next.status = Status::Active;
                 self.next.state = state.clone();
@@ -167,17 +172,29 @@ impl Executor<'_> {
         Ok(Ok(computed))
     }
 
-    /// Notes the causes of a failure that lie outside the code.
+    /// Notes the causes of a failure that lie outside the code, and what the failure leaves standing.
     #[cold]
     fn note_failed_run(&mut self, outcome: &Outcome, limits: &GasLimits, external: bool) {
         self.setbacks.extend(outcome.missing_parameter.map(Setback::MissingParameter));
+        self.setbacks
+            .extend(outcome.missing_library.filter(|_| !outcome.too_many_libraries).map(Setback::MissingLibrary));
         if let Some(limit) = self.config.limits.max_transaction_library_loads.filter(|_| outcome.too_many_libraries) {
             let name = Some("max_transaction_library_loads");
             let excess = Excess { unit: "libraries", found: None, limit: limit.into(), name };
             self.setbacks.push(Setback::TooManyLibraries(excess));
         }
-        if outcome.exit_code == Exception::OutOfGas.code() && outcome.accepted && !outcome.timed_out {
-            self.setbacks.extend(self.cause_of_limit(outcome.gas_limit, limits, external));
+        if outcome.exit_code == Exception::OutOfGas.code() && !outcome.timed_out {
+            if outcome.accepted {
+                self.setbacks.extend(self.cause_of_limit(outcome.gas_limit, limits, external));
+            } else {
+                self.setbacks.push(Setback::CreditSpent(limits.credit));
+            }
+        }
+        if outcome.exit_code == Exception::CellOverflow.code() && outcome.fault.is_none() {
+            self.setbacks.push(Setback::NotCommitted);
+        }
+        if outcome.accepted && outcome.committed.is_some() {
+            self.setbacks.push(Setback::FailedAfterCommit);
         }
     }
 

@@ -96,6 +96,9 @@ impl Executor<'_> {
         let balance = self.next.balance.coins;
         if fee > balance {
             self.setbacks.push(Setback::ImportUnpaid { fee, balance });
+            if self.account.status != Status::Active && message.init.is_none() {
+                self.setbacks.push(Setback::NotActive(self.account.status));
+            }
             return Err(match self.account.status {
                 Status::Absent => "there is no account at that address to pay for its import",
                 _ => "the account cannot pay for its import",

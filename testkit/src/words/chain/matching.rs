@@ -69,7 +69,8 @@ pub(super) const WORDS: &[TestWord] = &[
     word("expect-no-tx", "p --", "Fails the test if a transaction of the last cascade matches.", expect_none),
     word("count-tx", "p -- n", "How many transactions of the last cascade match.", |fift, session| {
         let pattern = pop_pattern(fift)?;
-        give(fift, begun_cascade(session)?.matching(&pattern).count())
+        let count = delivered_cascade(fift, session)?.count_tx(&pattern, &session.state.names);
+        give(fift, count.map_err(failure)?)
     }),
     word("tx-body", "p -- s", "The message body of the first transaction that matches.", |fift, session| {
         let body = read_match(fift, session, Delivery::body)?;
@@ -95,11 +96,15 @@ pub(super) const WORDS: &[TestWord] = &[
         "The nanotons that an account gained in the last cascade.",
         |fift, session| {
             let change = begun_cascade(session)?.balance_change(pop_contract(fift)?);
+            // A treasury pays as soon as it posts.
+            if change == 0 {
+                delivered_cascade(fift, session)?;
+            }
             give(fift, change)
         },
     ),
     word("emitted", "-- t", "The bodies of the external messages that the last cascade sent.", |fift, session| {
-        let cascade = begun_cascade(session)?;
+        let cascade = delivered_cascade(fift, session)?;
         let bodies = cascade.emitted().map(|body| body.clone().into());
         give(fift, bodies.collect::<Tuple>())
     }),
@@ -107,12 +112,21 @@ pub(super) const WORDS: &[TestWord] = &[
 ];
 
 /// The last cascade. Before any message is sent, every answer about it would be a zero that proves nothing.
-pub(super) fn begun_cascade(session: &Session) -> Result<Cascade> {
+fn begun_cascade(session: &Session) -> Result<Cascade> {
     let chain = &session.state.chain;
     if chain.cascade().deliveries().is_empty() && chain.in_flight() == 0 {
         return Err(Error::new("there is no cascade to ask about: no message has been sent"));
     }
     Ok(chain.cascade())
+}
+
+/// The same for a question about transactions. A loop may ask it before the first step, but a step has to follow.
+pub(super) fn delivered_cascade(fift: &Interpreter, session: &mut Session) -> Result<Cascade> {
+    let cascade = begun_cascade(session)?;
+    if cascade.deliveries().is_empty() {
+        session.state.premature.get_or_insert(fift.position());
+    }
+    Ok(cascade)
 }
 
 pub(in crate::words) fn pop_pattern(fift: &mut Interpreter) -> Result<Pattern> {
@@ -159,6 +173,7 @@ fn note_if_inherited(session: &mut Session, word: &str) {
 }
 
 fn expect_rejected(_: &mut Interpreter, session: &mut Session) -> Result<()> {
+    note_if_inherited(session, "expect-rejected");
     if !session.state.chain.cascade().has_rejection() {
         return Err(Error::new("no external message of the last cascade was rejected"));
     }

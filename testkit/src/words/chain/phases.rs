@@ -6,7 +6,7 @@ use fift_lang::{Interpreter, Result, value};
 use fift_vm::Value;
 use fift_vm::transaction::{Phases, Transaction};
 
-use super::matching::{begun_cascade, read_match};
+use super::matching::{delivered_cascade, read_match};
 use super::{TestWord, give, unknown_name, word};
 use crate::words::expect::last_call;
 use crate::words::session::Session;
@@ -37,7 +37,8 @@ pub(super) const WORDS: &[TestWord] = &[
     }),
     word("debug-output", "-- S", "What the code of the last run printed.", debug_output),
     word("total-gas", "-- n", "The gas that the transactions of the last cascade used.", |fift, session| {
-        give(fift, begun_cascade(session)?.total_gas())
+        let gas = delivered_cascade(fift, session)?.total_gas();
+        give(fift, gas)
     }),
 ];
 

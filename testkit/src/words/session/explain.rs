@@ -91,6 +91,9 @@ impl Session {
 
     fn meaning(&self, call: &Call, past: &PastRun, exit_code: i32) -> String {
         let names = &self.state.names;
+        if past.fault.is_none() && exit_code == Exception::CellOverflow.code() {
+            return Setback::NotCommitted.to_string();
+        }
         let is_thrown = past.fault.as_ref().is_none_or(|fault| fault.thrown) && exit_code != Exception::OutOfGas.code();
         if is_thrown {
             return match names.exit_code(names.code_run_by(call), exit_code) {

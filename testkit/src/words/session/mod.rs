@@ -71,6 +71,8 @@ pub(crate) struct State {
     pub record: Record,
     /// A failed run that fails the test, unless the test says next that it was meant to.
     pub unclaimed: Option<Unclaimed>,
+    /// A question about a cascade of which nothing had run. It fails the test unless a message arrives later.
+    pub premature: Option<Position>,
     /// What `expect-exit` and `expect-gas` look at: the last run, or the first transaction of the last cascade.
     pub last: Option<Rc<Call>>,
     /// What the debug instructions of the last run outside a transaction printed.
@@ -98,6 +100,7 @@ impl State {
         self.record.take();
         self.cascade.clear();
         self.unclaimed = None;
+        self.premature = None;
         self.last = None;
     }
 
@@ -115,6 +118,7 @@ impl Session {
             names: Names::default(),
             record: Record::default(),
             unclaimed: None,
+            premature: None,
             last: None,
             debug_output: Rc::default(),
             cascade: Vec::new(),
@@ -166,6 +170,7 @@ impl Session {
         }
         if call.depth().is_some() {
             state.cascade.push(Rc::clone(&call));
+            state.premature = None;
         }
         if call.depth().is_none_or(|depth| depth == 0) {
             state.last = Some(call);

@@ -96,6 +96,18 @@ pub enum Setback {
         /// The amount that bought so much; nothing if the limit is the network's own.
         bought_with: Option<u128>,
     },
+    /// The code used up this credit of gas before it accepted an external message.
+    CreditSpent(u64),
+    /// The code ended well, and never accepted an external message.
+    NeverAccepted,
+    /// The code accepted an external message and then failed, so all that remains is this fee for its gas.
+    FailedAfterAccepting(u128),
+    /// The code failed after a `COMMIT`. The network counts that as a success, with the state and actions of that moment.
+    FailedAfterCommit,
+    /// The code ended well, but left storage or actions that no account may keep.
+    NotCommitted,
+    /// The code failed, after asking for the library with this hash, which nobody has published.
+    MissingLibrary(Hash),
     /// The code failed, after asking for this parameter that the configuration lacks.
     MissingParameter(i32),
     /// The code failed, after asking for more libraries than a transaction may load.

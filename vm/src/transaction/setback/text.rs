@@ -81,6 +81,22 @@ impl Setback {
             Self::OutOfGas { limit, bought_with: None } => {
                 format!("the gas ran out at {limit}, the network's limit for a transaction")
             }
+            Self::CreditSpent(credit) => {
+                format!("the gas ran out before ACCEPT: until then an external message has a credit of {credit}")
+            }
+            Self::NeverAccepted => "the code ended without ACCEPT, so there is no transaction".to_owned(),
+            Self::FailedAfterAccepting(fee) => format!(
+                "the code failed after ACCEPT: the account paid {} for gas and kept its old storage, so the same \
+                 message can be sent again",
+                ton(fee)
+            ),
+            Self::FailedAfterCommit => {
+                "the code failed after COMMIT: what it committed stands, and the rest is lost".to_owned()
+            }
+            Self::NotCommitted => {
+                "the code ended well, but its storage or its actions are too deep, or hold a pruned branch".to_owned()
+            }
+            Self::MissingLibrary(hash) => format!("the code asked for library {}, which is not published", hex(&hash)),
             Self::MissingParameter(number) => {
                 format!("the code asked for parameter {number}, which the configuration lacks")
             }

@@ -5,6 +5,8 @@ use super::*;
 use crate::internal::no_address;
 
 const ACCEPT: &[u8] = &[0xf8, 0x00];
+const COMMIT: &[u8] = &[0xf8, 0x0f];
+const THROW: &[u8] = &[0xf2, 0x28];
 const YEAR: u32 = 365 * 24 * 3600;
 
 fn name(address: &Address) -> String {
@@ -171,6 +173,36 @@ fn a_node_refuses_what_a_validator_would_take() {
 fn a_rejection_comes_with_its_amounts() {
     let refusal = deliver(&block(), &contract(ACCEPT, 7), &external(Cell::default())).unwrap_err();
     assert_eq!(refusal.setbacks, [Setback::ImportUnpaid { fee: 73_334, balance: 7 }]);
+}
+
+#[test]
+fn an_external_message_is_told_how_far_it_got() {
+    let refused = |account: &Account| deliver(&block(), account, &external(Cell::default())).unwrap_err().setbacks;
+    assert_eq!(refused(&contract(&[], TON)), [Setback::NeverAccepted]);
+    // `AGAINEND`
+    assert_eq!(refused(&contract(&[0xeb], TON)), [Setback::CreditSpent(10_000)]);
+    assert_eq!(refused(&contract(THROW, TON)), []);
+    assert_eq!(refused(&Account::absent(CONTRACT))[1], Setback::NotActive(Status::Absent));
+
+    let failed = deliver(&block(), &contract(&[ACCEPT, THROW].concat(), TON), &external(Cell::default())).unwrap();
+    assert_eq!(failed.setbacks, [Setback::FailedAfterAccepting(failed.phases.compute.unwrap().gas_fee)]);
+}
+
+#[test]
+fn a_failure_says_what_was_committed_and_what_could_not_be() {
+    assert_eq!(pay(&contract(&[COMMIT, THROW].concat(), TON), TON).setbacks, [Setback::FailedAfterCommit]);
+
+    // `PUSHREF c4 POP`
+    let stores_deep = cell(|b| b.store_bytes(&[0x88, 0xed, 0x54])?.store_ref(chain_of_cells(514, 0)));
+    let account = Account::active(CONTRACT, stores_deep, Cell::default(), TON, &Config::mainnet(), &block()).unwrap();
+    assert_eq!(pay(&account, TON).setbacks, [Setback::NotCommitted]);
+}
+
+#[test]
+fn a_failure_after_a_missing_library_names_it() {
+    let code = Cell::library(&[7; 32]);
+    let account = Account::active(CONTRACT, code, Cell::default(), TON, &Config::mainnet(), &block()).unwrap();
+    assert_eq!(pay(&account, TON).setbacks, [Setback::MissingLibrary([7; 32])]);
 }
 
 #[test]
