@@ -60,6 +60,42 @@ impl Comparison {
         }
     }
 
+    /// By how much its left number exceeds its right, if both are of an ordinary size.
+    pub fn gap(&self) -> Option<i128> {
+        let (Compared::Ordered(left, right) | Compared::Equal(Operands::Numbers(left, right))) = &self.compared else {
+            return None;
+        };
+        let gap = left - right;
+        let size = if gap.is_negative() { -&gap } else { gap.clone() };
+        let size = i128::try_from(size.to_u128()?).ok()?;
+        Some(if gap.is_negative() { -size } else { size })
+    }
+
+    pub fn is_ordered(&self) -> bool {
+        matches!(self.compared, Compared::Ordered(..))
+    }
+
+    /// The key, if it looked one up in a dictionary.
+    pub fn key(&self) -> Option<&Value> {
+        match &self.compared {
+            Compared::Key { key, .. } => Some(key),
+            _ => None,
+        }
+    }
+
+    /// Whether it looked up a key that is there.
+    pub fn has_found_key(&self) -> bool {
+        let Compared::Key { key, root, bits, signed } = &self.compared else { return false };
+        let dictionary = if *signed { Dictionary::signed(*bits) } else { Dictionary::unsigned(*bits) };
+        let dictionary = dictionary.with_root(Some(root.clone()));
+        let found = match key.view() {
+            View::Int(key) => dictionary.get(key.clone()),
+            View::Slice(key) => dictionary.get_by_slice(key),
+            _ => return false,
+        };
+        matches!(found, Ok(Some(_)))
+    }
+
     /// What was compared with what. A look-up gives its key with some of the dictionary's.
     pub fn pairs(&self) -> Vec<Operands> {
         match &self.compared {

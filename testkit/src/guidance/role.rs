@@ -44,6 +44,8 @@ pub(crate) enum Shape {
     /// At least so many references.
     Refs(usize),
     MaybeRef,
+    /// The root of a dictionary whose keys have so many bits.
+    Dictionary(usize),
     /// Nothing more.
     End,
     /// It only measures what is left.
@@ -98,6 +100,8 @@ pub(super) enum Role {
     LookUp {
         signed: bool,
     },
+    /// It goes through a dictionary in the order of its keys.
+    Enumerate,
     Read(Shape),
     ReadByOperand {
         content: Content,
@@ -139,6 +143,7 @@ impl Role {
             ("ACCEPT" | "SETGASLIMIT", _) => Self::Do(Deed::Accept),
             ("NOW", _) => Self::Do(Deed::ReadClock),
             ("PLDREFIDX", &[Argument::Number(index)]) => Self::Read(Shape::Refs(index as usize + 1)),
+            _ if is_enumeration(mnemonic) => Self::Enumerate,
             _ if is_look_up(mnemonic) => Self::LookUp { signed: mnemonic.starts_with("DICTI") },
             _ => Self::of_reader(mnemonic, length),
         }
@@ -170,12 +175,16 @@ impl Role {
     }
 }
 
-/// Whether it takes a key, a dictionary and the length of its keys, and asks for just that key.
+/// Whether it takes a dictionary and the length of its keys, and asks for the first, the last or a neighbour.
+fn is_enumeration(mnemonic: &str) -> bool {
+    mnemonic.starts_with("DICT") && ["MIN", "MAX", "NEXT", "PREV"].iter().any(|which| mnemonic.contains(which))
+}
+
+/// Whether it takes a key, a dictionary and the length of its keys, and asks for that key.
 fn is_look_up(mnemonic: &str) -> bool {
     let Some(operation) = mnemonic.strip_prefix("DICT") else { return false };
     let operation = operation.trim_start_matches(['I', 'U']);
-    let asks = operation.starts_with("GET") || operation.starts_with("DEL");
-    asks && !operation.contains("NEXT") && !operation.contains("PREV")
+    operation.starts_with("GET") || operation.starts_with("DEL")
 }
 
 /// The roles of instructions by their first bits, each worked out when it is first met.

@@ -4,7 +4,7 @@ use std::mem;
 
 use fift_vm::internal::CellInternals;
 use fift_vm::internal::isa::{self, Argument};
-use fift_vm::{Address, Cell, Dialect, Engine, Fault, Int, Observer, Outcome, Run, Slice, State, Value, View};
+use fift_vm::{Address, Cell, Dialect, Engine, Fault, Hash, Int, Observer, Outcome, Run, Slice, State, Value, View};
 
 use super::comparison::Compared;
 use super::role::{Role, Roles};
@@ -26,6 +26,14 @@ pub(crate) struct Read {
     pub shape: Shape,
 }
 
+/// A check of a signature.
+pub(crate) struct Signature {
+    pub bits: Slice,
+    /// The public key, if it is one of Ed25519.
+    pub key: Option<Hash>,
+    pub is_valid: bool,
+}
+
 /// What some runs did.
 #[derive(Default)]
 pub(crate) struct Trace {
@@ -39,16 +47,15 @@ pub(crate) struct Trace {
     /// The body of the first run's message, if the tracer follows bodies.
     pub body: Option<Slice>,
     pub reads: Vec<Read>,
-    /// Each signature that was checked, and whether it was valid.
-    pub signatures: Vec<(Slice, bool)>,
+    pub signatures: Vec<Signature>,
     /// Each with the number of its run, and the code from its instruction on.
     pub deeds: Vec<(Deed, usize, Slice)>,
 }
 
 impl Trace {
     /// The first signature that was valid.
-    pub fn valid_signature(&self) -> Option<&Slice> {
-        self.signatures.iter().find_map(|(signature, is_valid)| is_valid.then_some(signature))
+    pub fn valid_signature(&self) -> Option<&Signature> {
+        self.signatures.iter().find(|signature| signature.is_valid)
     }
 }
 
@@ -64,7 +71,7 @@ pub(crate) struct Tracer {
     /// Of the last few comparisons since a branch. `a == x & b == y` has one branch, and each half must count as progress.
     outcomes: u8,
     /// The signature that the present step checks.
-    checking: Option<Slice>,
+    checking: Option<Signature>,
 }
 
 impl Tracer {
@@ -93,14 +100,20 @@ impl Tracer {
         // The body lies under the selector.
         let Some(body) = run.stack.iter().rev().nth(1).and_then(Value::as_slice) else { return };
         self.body_cells.push(body.cell().clone());
-        self.body_cells.extend_from_slice(body.refs());
-        let mut opened = 1;
-        while opened < self.body_cells.len() && self.body_cells.len() < MAX_BODY_CELLS {
+        self.follow_trees(body.refs());
+        self.trace.body = Some(body.clone());
+    }
+
+    /// Notes the reads of these cells too, and of those below them, until the trace is taken.
+    pub fn follow_trees(&mut self, roots: &[Cell]) {
+        let mut opened = self.body_cells.len();
+        let most = opened + MAX_BODY_CELLS;
+        self.body_cells.extend_from_slice(roots);
+        while opened < self.body_cells.len() && self.body_cells.len() < most {
             let cell = self.body_cells[opened].clone();
             self.body_cells.extend_from_slice(cell.refs());
             opened += 1;
         }
-        self.trace.body = Some(body.clone());
     }
 
     /// Makes a run, and adds it to the trace.
@@ -154,8 +167,10 @@ impl Tracer {
             Role::LookUp { .. } if state.steps() <= DISPATCH_STEPS => {}
             Role::LookUp { signed } => {
                 let root = at(1)?.as_cell()?.clone();
+                self.read_dictionary(site, &root, width(0)?);
                 self.compare(site, Compared::Key { key: at(2)?.clone(), root, bits: width(0)?, signed });
             }
+            Role::Enumerate => self.read_dictionary(site, at(1)?.as_cell()?, width(0)?),
             Role::Read(shape) => self.read(site, slice(0)?, shape),
             Role::ReadByOperand { content, length } => {
                 self.read(site, slice(0)?, content.shape(usize::from(operand(length)?) + 1));
@@ -165,7 +180,10 @@ impl Tracer {
                 let stored = feature((site, self.kind_of(at(depth)?)));
                 push(&mut self.trace.stores, stored);
             }
-            Role::CheckSignature => self.checking = slice(1).cloned(),
+            Role::CheckSignature => {
+                let key = number(0).and_then(|key| key.to_hash());
+                self.checking = Some(Signature { bits: slice(1)?.clone(), key, is_valid: false });
+            }
             Role::Do(deed) => push(&mut self.trace.deeds, (deed, self.run, code.clone())),
         }
         Some(())
@@ -195,8 +213,18 @@ impl Tracer {
         }
     }
 
+    fn is_followed(&self, cell: &Cell) -> bool {
+        self.body_cells.iter().any(|followed| followed.ptr_eq(cell))
+    }
+
+    fn read_dictionary(&mut self, site: Feature, root: &Cell, key_bits: usize) {
+        if self.is_followed(root) && !root.is_exotic() {
+            self.read(site, &root.to_slice(), Shape::Dictionary(key_bits));
+        }
+    }
+
     fn read(&mut self, site: Feature, from: &Slice, shape: Shape) {
-        if self.body_cells.iter().any(|cell| cell.ptr_eq(from.cell())) {
+        if self.is_followed(from.cell()) {
             push(&mut self.trace.turns, site);
             push(&mut self.trace.reads, Read { from: from.clone(), shape });
         }
@@ -235,7 +263,7 @@ impl Observer for Tracer {
     fn after_step(&mut self, state: &State<'_>) {
         if let Some(signature) = self.checking.take() {
             let is_valid = state.stack().last().and_then(Value::as_i64) == Some(-1);
-            push(&mut self.trace.signatures, (signature, is_valid));
+            push(&mut self.trace.signatures, Signature { is_valid, ..signature });
         }
     }
 }

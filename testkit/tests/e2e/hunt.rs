@@ -34,8 +34,9 @@ fn install(project: &Project, code: &str) {
     fs::copy(project.path(code), project.path("contract.boc")).unwrap();
 }
 
+/// One of the four searches that a hunt is made of, with so many transactions.
 fn hunt(project: &Project, transactions: u32) -> Ran {
-    project.run(&["hunt", "--transactions", &transactions.to_string()])
+    project.run(&["hunt", "--transactions", &(4 * transactions).to_string(), "--shard", "1/4"])
 }
 
 /// Hunts the bug, runs its finding, fixes the contract, and does both again.
@@ -55,14 +56,14 @@ fn finds(name: &str, transactions: u32, finding: &str) -> (Ran, String) {
 
 #[test]
 fn an_op_that_no_test_uses_pays_the_stranger() {
-    let (ran, test) = finds("vault", 400, "ton-vault-7b3e90aa");
+    let (ran, test) = finds("vault", 100, "ton-vault-7b3e90aa");
     ran.stdout_has("vault -> the-stranger").stdout_has("at SENDRAWMSG in recv_internal");
     assert!(test.contains("stranger c GR$0.1  0x7b3e90aa <op stranger s,  send"), "{test}");
 }
 
 #[test]
 fn a_magic_field_replaces_the_code() {
-    let (_, test) = finds("upgradable", 400, "code-upgradable-2508d66a");
+    let (_, test) = finds("upgradable", 100, "code-upgradable-2508d66a");
     assert!(test.contains("5357790 24 u,"), "{test}");
 }
 
@@ -74,28 +75,102 @@ fn a_signed_message_works_twice() {
 
 #[test]
 fn a_spoiled_signature_is_accepted() {
-    finds("eager", 400, "signature-eager").0.stdout_has("at ACCEPT in recv_external");
+    finds("eager", 100, "signature-eager").0.stdout_has("at ACCEPT in recv_external");
 }
 
 #[test]
 fn a_negative_amount_in_a_reference_pays_in_three_steps() {
-    finds("ledger", 8000, "ton-ledger-1d3a0001-2f90aa03-6b11c402");
+    finds("ledger", 2000, "ton-ledger-1d3a0001-2f90aa03-6b11c402");
 }
 
 #[test]
 fn a_stored_number_and_a_wait_open_the_way() {
-    let (_, test) = finds("locker", 8000, "ton-locker-a11ce01-50be0003-7d1a1002");
+    let (_, test) = finds("locker", 2000, "ton-locker-a11ce01-50be0003-7d1a1002");
     assert!(test.contains("-90227 32 i,") && test.contains(" advance "), "{test}");
 }
 
 #[test]
+fn a_dictionary_is_built_for_a_negative_amount() {
+    finds("payroll", 1000, "ton-payroll-9a110002");
+}
+
+#[test]
+fn computed_operands_are_solved_across_steps() {
+    finds("dials", 2500, "destroy-dials-d1a10001-d1a10002-d1a10003");
+}
+
+#[test]
+fn a_seat_that_is_granted_is_a_finding_and_one_that_anyone_may_take_is_none() {
+    finds("council", 1500, "takeover-council-c0c10001");
+}
+
+#[test]
+fn what_is_bought_has_expired_or_is_shown_by_a_test_is_no_finding() {
+    let project = copy_of("hunt/commons");
+    project.write("a.test.fif", project.read("test.fif"));
+    install(&project, "fixed.boc");
+    hunt(&project, 1500).success().stdout_has("100.0%");
+    project.edit("a.test.fif", "bob c GR$6 0xc0330005 <op send", "");
+    hunt(&project, 300).failure().stdout_has("finding destroy-commons-c0330005");
+}
+
+/// A project whose one contract has this code and data.
+fn assembled(code: &str, data: &str, tests: &str) -> Project {
+    Project::with_tests(&format!(
+        r#""alice" treasury constant alice  "owner" keypair constant public constant private
+        <{{ {code} }}>c <b {data} b> deploy "c" named constant c  {tests}"#
+    ))
+}
+
+/// Sends the whole balance to the sender of the message.
+const PAY_SENDER: &str = "INMSG_SRC NEWC b{010000} STSLICECONST STSLICE 111 INT STZEROES ENDC 128 INT SENDRAWMSG";
+
+#[test]
+fn a_common_comment_is_guessed_from_its_hash() {
+    let check = r#"DROP 32 LDU NIP SHA256U "withdraw all" $>B Bhashu INT EQUAL IFNOTRET"#;
+    let project = assembled(&format!("{check} {PAY_SENDER}"), "", r#""exists" { } test"#);
+    hunt(&project, 100).failure().stdout_has("withdraw all");
+}
+
+#[test]
+fn a_type_gives_an_op_that_no_comparison_shows() {
+    let check = "DROP 32 INT SDCUTFIRST HASHSU <b 0x7a11ce55 32 u, b> hashu INT EQUAL IFNOTRET";
+    let project = assembled(&format!("{check} {PAY_SENDER}"), "", r#""exists" { } test"#);
+    hunt(&project, 100).success();
+    project.write("c.tlb", "open#7a11ce55 = InternalMsgBody;");
+    project.edit("a.test.fif", "\"exists\"", "\"c.tlb\" load-types \"exists\"");
+    hunt(&project, 100).failure().stdout_has("finding ton-c");
+}
+
+#[test]
+fn a_key_that_anyone_can_replace_is_a_finding() {
+    let code = "IFNOTJMP:<{ 256 PLDU NEWC 256 STU 0 INT 8 STUR ENDC c4 POP }>
+        512 INT LDSLICEX c4 PUSH CTOS 256 LDU 8 PLDU s2 PUSH 8 PLDU EQUAL 33 THROWIFNOT
+        SWAP HASHSU -ROT DUP 3 -ROLL CHKSIGNU 34 THROWIFNOT ACCEPT NEWC 256 STU 1 INT 8 STUR ENDC c4 POP";
+    let test = r#""signs" { c <b <b 0 8 u, b> hashu private ed25519_sign_uint B, 0 8 u, send-external } test"#;
+    let project = assembled(code, "public B, 0 8 u,", test);
+    hunt(&project, 100).failure().stdout_has("replaces the key");
+    project.run(&["findings"]).failure();
+}
+
+#[test]
+fn an_unsigned_message_that_works_once_an_hour_is_no_replay() {
+    let code =
+        "0 EQINT IFRET NOW c4 PUSH CTOS 32 PLDU GEQ 33 THROWIFNOT ACCEPT NOW 3600 INT ADD NEWC 32 STU ENDC c4 POP";
+    let project = assembled(code, "0 32 u,", r#""ticks" { c null send-external } test"#);
+    hunt(&project, 500).success();
+    project.edit("a.test.fif", "3600 INT ADD", "");
+    hunt(&project, 100).failure().stdout_has("finding replay-c");
+}
+
+#[test]
 fn destroying_is_a_finding_and_buying_is_none() {
-    finds("market", 4000, "destroy-market-b00004");
+    finds("market", 1000, "destroy-market-b00004");
 }
 
 #[test]
 fn an_answer_is_taken_from_anyone() {
-    finds("quotes", 400, "peer-contract-c0de003").0.stdout_has("just as it does from source");
+    finds("quotes", 100, "peer-contract-c0de003").0.stdout_has("just as it does from source");
 }
 
 #[test]
@@ -127,7 +202,7 @@ fn jettons_come_from_nowhere() {
 fn sound_fixtures_give_no_finding() {
     for folder in ["counter", "wallet"] {
         let project = copy_of(folder);
-        hunt(&project, 2000).success().stdout_has("reached by the stranger");
+        hunt(&project, 500).success().stdout_has("reached by the stranger");
         assert!(!project.has("findings"));
     }
 }
@@ -166,22 +241,22 @@ fn an_accepted_finding_fails_nothing() {
     let project = planted("vault");
     for name in ["ton-vault-7b3e90aa", "ton-*"] {
         project.write("fift-test.toml", format!("[hunt]\naccept = [\"{name}\"]"));
-        hunt(&project, 400).success().stdout_has("accepted ton-vault-7b3e90aa");
+        hunt(&project, 100).success().stdout_has("accepted ton-vault-7b3e90aa");
     }
     assert!(!project.has("findings"));
     project.write("fift-test.toml", "[hunt]\naccept = [\"ton-vault\"]");
-    hunt(&project, 400).failure();
+    hunt(&project, 100).failure();
 }
 
 #[test]
 fn a_finding_that_is_there_is_never_overwritten() {
     let project = planted("vault");
     let file = "findings/ton-vault-7b3e90aa.test.fif";
-    hunt(&project, 400).failure();
+    hunt(&project, 100).failure();
     project.edit(file, "// Found by", "// Mine. Found by");
-    hunt(&project, 400).failure().stdout_has(&format!("already in {file}"));
+    hunt(&project, 100).failure().stdout_has(&format!("already in {file}"));
     project.edit(file, "0x7b3e90aa <op", "1 <op");
-    hunt(&project, 400).failure().stdout_has("wrote findings/ton-vault-7b3e90aa.2.test.fif");
+    hunt(&project, 100).failure().stdout_has("wrote findings/ton-vault-7b3e90aa.2.test.fif");
     assert!(project.read(file).starts_with("// Mine."));
 }
 

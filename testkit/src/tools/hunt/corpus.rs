@@ -8,12 +8,13 @@ use rustc_hash::FxHashSet;
 
 use super::layout::Layout;
 use super::position::Position;
-use super::step::Step;
+use super::step::{Played, Step, Way};
 use crate::guidance::Feature;
 
 const MAX_MOVES_OF_A_KIND: usize = 64;
 /// Of the positions that showed something new, and as many again of the others.
 const MAX_POSITIONS: usize = 1024;
+const MAX_KINDS_SWEPT: usize = 32;
 const MAX_ROUTES: usize = 1 << 20;
 
 /// A step that showed something new.
@@ -30,29 +31,54 @@ pub(super) struct MoveKind {
     moves: Vec<Rc<Move>>,
     /// The last of them that changed the state.
     effective: Option<Rc<Move>>,
+    /// The last of them that its sender was paid for.
+    paying: Option<Rc<Move>>,
 }
 
 #[derive(Default)]
 pub(super) struct Moves(Vec<MoveKind>);
 
 impl Moves {
-    pub fn add(&mut self, code: &Cell, new: Move, changes_state: bool, random: &mut Rng) {
+    pub fn add(&mut self, code: &Cell, new: Move, played: &Played, random: &mut Rng) {
         let is_external = new.step.sender().is_none();
         let op = new.layout.op.filter(|_| !is_external);
         let is_its_kind = |kind: &MoveKind| (kind.op, kind.is_external, &kind.code) == (op, is_external, code);
         let place = self.0.iter().position(is_its_kind).unwrap_or_else(|| {
-            self.0.push(MoveKind { code: code.clone(), is_external, op, moves: Vec::new(), effective: None });
+            self.0.push(MoveKind {
+                code: code.clone(),
+                is_external,
+                op,
+                moves: Vec::new(),
+                effective: None,
+                paying: None,
+            });
             self.0.len() - 1
         });
         let kind = &mut self.0[place];
         let new = Rc::new(new);
-        if changes_state {
+        if played.changes_state() {
             kind.effective = Some(Rc::clone(&new));
+        }
+        if played.pays_sender() {
+            kind.paying = Some(Rc::clone(&new));
         }
         if kind.moves.len() == MAX_MOVES_OF_A_KIND {
             kind.moves.remove(random.usize(..MAX_MOVES_OF_A_KIND));
         }
         kind.moves.push(new);
+    }
+
+    /// A move that has paid its sender, with the code that it is for.
+    pub fn pick_paying(&self, random: &mut Rng) -> Option<(&Cell, Rc<Move>)> {
+        let paying = self.0.iter().filter_map(|kind| Some((&kind.code, kind.paying.clone()?)));
+        random.choice(paying.collect::<Vec<_>>())
+    }
+
+    /// For each op of each code, the last move that changed the state, or else the one that got furthest.
+    pub fn one_of_each_kind(&self, random: &mut Rng) -> Vec<(Cell, Rc<Move>)> {
+        let recognised = self.0.iter().filter(|kind| kind.op.is_some() || kind.effective.is_some());
+        let best = |kind: &MoveKind| Some((kind.code.clone(), kind.effective.clone().or(kind.moves.last().cloned())?));
+        random.choose_multiple(recognised.filter_map(best), MAX_KINDS_SWEPT)
     }
 
     /// A move with the code that it is for. Later moves got further, so they are favoured.
@@ -120,6 +146,17 @@ impl Positions {
         {
             self.others.add(position, random);
         }
+    }
+
+    /// The start where the receiver of a position's last step has most, if that is far more than at its own start.
+    /// A test may have emptied a contract, and the search takes each new branch only once.
+    pub fn richer_start(&self, position: &Position) -> Option<&Rc<Position>> {
+        let last = position.last.as_ref()?;
+        let balance = |start: &Position| start.start.chain.balance(last.step.to);
+        // What was overheard in one test means nothing in another.
+        let is_portable = position.history().all(|last| !matches!(last.step.way, Way::Resent(_)));
+        let richest = self.starts.0.iter().map(|(start, _)| start).max_by_key(|start| balance(start))?;
+        (is_portable && balance(richest) / 2 > balance(position)).then_some(richest)
     }
 
     pub fn pick(&mut self, random: &mut Rng) -> Option<Rc<Position>> {

@@ -1,11 +1,11 @@
 //! The search: it varies the steps that showed something new, from the positions that did.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
+use fift_vm::{Address, Cell};
 
+use super::agenda::{Agenda, Task};
 use super::corpus::{Move, Moves, Positions};
 use super::finding::Findings;
 use super::hints::Subject;
@@ -15,29 +15,26 @@ use super::position::{Position, code_of, contracts};
 use super::reach::Surveyor;
 use super::step::{Played, Step, Way};
 use super::vary::{Constants, Varier};
-use crate::guidance::{Feature, Seen, feature};
+use super::{solve, typed};
+use crate::guidance::{Deed, Seen, feature};
 
 /// The most steps in a sequence.
 const MAX_STEPS: usize = 5;
-/// How often the hints of one comparison are all tried, while it has an outcome that was never seen.
-const TRIES_PER_COMPARISON: u8 = 6;
-const TRIES_PER_EARLIER_OP: u8 = 3;
-const HINTS_PER_COMPARISON: usize = 24;
 /// How often in a row a step is mended or steered before another is picked.
 const MAX_WALK: usize = 12;
-const MAX_PLANS: usize = 1 << 14;
+/// How many messages of each declared type are tried at first, and one in how many steps is such a message later.
+const FIRST_OF_A_TYPE: usize = 3;
+const TYPED_ONE_IN: u8 = 16;
+/// After one in so many changes of the state, the stranger tries to take its money out.
+const CASHING_ONE_IN: u8 = 8;
+/// How often it repeats a withdrawal that works.
+const WITHDRAWALS: usize = 2;
 
 /// What is known of the contracts, whatever is being looked for.
 #[derive(Default)]
 pub(super) struct Knowledge {
     moves: Moves,
     constants: Constants,
-}
-
-/// Steps that are to be taken in order.
-struct Plan {
-    from: Rc<Position>,
-    steps: Vec<Step>,
 }
 
 /// A step that was taken, and did no harm.
@@ -54,8 +51,7 @@ pub(super) struct Explorer<'a> {
     random: &'a mut Rng,
     seen: Seen,
     positions: Positions,
-    plans: VecDeque<Plan>,
-    tries: FxHashMap<Feature, u8>,
+    agenda: Agenda,
 }
 
 impl<'a> Explorer<'a> {
@@ -65,8 +61,8 @@ impl<'a> Explorer<'a> {
         surveyor: &'a mut Surveyor,
         random: &'a mut Rng,
     ) -> Self {
-        let (findings, seen, positions, plans, tries) = Default::default();
-        Self { judge, findings, knowledge, surveyor, random, seen, positions, plans, tries }
+        let (findings, seen, positions, agenda) = Default::default();
+        Self { judge, findings, knowledge, surveyor, random, seen, positions, agenda }
     }
 
     pub fn into_findings(self) -> Findings {
@@ -88,12 +84,28 @@ impl<'a> Explorer<'a> {
         }
     }
 
+    /// Sends a contract some messages of each type that it declares.
+    pub fn try_each_type(&mut self, from: &Rc<Position>, contract: Address) {
+        for message in typed::messages(from, contract) {
+            for _ in 0..FIRST_OF_A_TYPE {
+                let step = message.generate(&mut self.varier(from));
+                self.try_steps(from, step.as_slice());
+            }
+        }
+    }
+
     /// Searches until `goes_on`, which is given the cost so far, says no.
     pub fn explore(&mut self, mut goes_on: impl FnMut(u64) -> bool) {
         while goes_on(self.judge.player.cost) {
-            let plan = if self.random.u8(..8) > 0 { self.plans.pop_front() } else { None };
-            match plan {
-                Some(plan) => self.try_steps(&plan.from, &plan.steps),
+            let task = if self.random.u8(..8) > 0 { self.agenda.next() } else { None };
+            match task {
+                Some(Task::Take(plan)) => self.try_steps(&plan.from, &plan.steps),
+                Some(Task::Solve(after)) => {
+                    let plans = solve::plans(&after, &self.seen, self.judge.player);
+                    plans.iter().for_each(|plan| self.try_steps(&plan.from, &plan.steps));
+                }
+                Some(Task::CashOut(position)) => _ = self.cash_out(&position),
+                Some(Task::Sweep(position)) => self.sweep(&position),
                 None => self.improvise(),
             }
         }
@@ -106,6 +118,9 @@ impl<'a> Explorer<'a> {
         while let Some(from) = position.take() {
             let step = self.varied_step(&from);
             position = step.and_then(|step| self.walk(&from, step)).filter(|after| after.history().count() < MAX_STEPS);
+            if let Some(after) = position.as_ref().filter(|_| self.random.u8(..CASHING_ONE_IN) == 0) {
+                self.cash_out(after);
+            }
             if self.random.bool() {
                 break;
             }
@@ -114,25 +129,53 @@ impl<'a> Explorer<'a> {
         self.judge.player.cost = self.judge.player.cost.max(cost + 1);
     }
 
+    /// A new state may open any op, and chance would take long to pair the two.
+    fn sweep(&mut self, from: &Rc<Position>) {
+        for (code, known) in self.knowledge.moves.one_of_each_kind(self.random) {
+            if let Some(step) = adapted(&known.step, &code, from, self.random) {
+                self.take(from, &step);
+            }
+        }
+    }
+
+    /// Asks for all that a position lets the stranger withdraw. A bug often shows only then.
+    fn cash_out(&mut self, from: &Rc<Position>) -> Option<()> {
+        let (code, known) = self.knowledge.moves.pick_paying(self.random)?;
+        let sender = from.last.as_ref()?.step.sender().filter(|_| self.random.u8(..4) > 0);
+        let sender = sender.or_else(|| self.random.choice(from.start.strangers))?;
+        let step = adapted(&known.step, code, from, self.random)?.with_sender(sender);
+        let Taken { after, played } = self.take(from, &step)?;
+        let layout = &after.last.as_ref()?.layout;
+        let mut largest = Subject { step: &step, layout, latest: None }.limits(&played.trace, &from.chain);
+        largest.push(step);
+        for step in largest {
+            let mut position = Rc::clone(from);
+            for _ in 0..WITHDRAWALS.min(MAX_STEPS - from.history().count()) {
+                let Some(taken) = self.take(&position, &step).filter(|taken| taken.played.pays_sender()) else { break };
+                position = taken.after;
+            }
+        }
+        Some(())
+    }
+
+    fn varier<'v>(&'v mut self, position: &'v Position) -> Varier<'v> {
+        Varier { random: self.random, constants: &self.knowledge.constants, position }
+    }
+
     fn varied_step(&mut self, position: &Position) -> Option<Step> {
         let overheard = &position.start.overheard;
         if !overheard.is_empty() && self.random.u8(..32) == 0 {
             return self.random.choice(overheard).cloned();
         }
+        if self.random.u8(..TYPED_ONE_IN) == 0 {
+            let contract = *self.random.choice(&position.start.contracts)?;
+            if let Some(message) = self.random.choice(typed::messages(position, contract)) {
+                return message.generate(&mut self.varier(position));
+            }
+        }
         let (code, known) = self.knowledge.moves.pick(self.random)?;
-        let mut step = known.step.clone();
-        if code_of(&position.chain, step.to) != Some(code) || self.random.u8(..4) == 0 {
-            let alike = contracts(&position.chain).filter(|account| account.code() == Some(code));
-            step.to = self.random.choice(alike.collect::<Vec<_>>())?.address();
-        }
-        // It may have been heard in another test.
-        if let Way::Resent(_) = step.way {
-            step.way = Way::External;
-        }
-        if step.sender().is_some_and(|sender| !position.start.strangers.contains(&sender)) {
-            step = step.with_sender(position.start.strangers[0]);
-        }
-        Varier { random: self.random, constants: &self.knowledge.constants, position }.vary(&step, &known.layout)
+        let step = adapted(&known.step, code, position, self.random)?;
+        self.varier(position).vary(&step, &known.layout)
     }
 
     /// Takes a step, and goes on mending and steering it. Gives the last position where the state had changed.
@@ -142,7 +185,7 @@ impl<'a> Explorer<'a> {
             let Some(Taken { after, played }) = self.take(from, &step) else { break };
             let changes_state = played.changes_state();
             let steers = self.random.u8(..4) < if changes_state { 1 } else { 2 };
-            let next = self.mended(&after, &played).or_else(|| steers.then(|| self.steered(&after, &played))?);
+            let next = self.varier(&after).mended(&played).or_else(|| steers.then(|| self.steered(&after, &played))?);
             if changes_state {
                 changed = Some(after);
             }
@@ -150,15 +193,6 @@ impl<'a> Explorer<'a> {
             step = next;
         }
         changed
-    }
-
-    /// The last step with what it lacked, if it failed for that.
-    fn mended(&mut self, after: &Position, played: &Played) -> Option<Step> {
-        let last = after.last.as_ref()?;
-        let has_failed = played.cascade.deliveries().iter().any(|delivery| !delivery.is_success());
-        let lack = last.layout.lack.filter(|_| has_failed)?;
-        let mut varier = Varier { random: self.random, constants: &self.knowledge.constants, position: after };
-        varier.supply(&last.step, &last.layout, lack)
     }
 
     /// The last step with one hint taken. The latest comparisons are those that stopped it.
@@ -173,6 +207,9 @@ impl<'a> Explorer<'a> {
     }
 
     fn take(&mut self, from: &Rc<Position>, step: &Step) -> Option<Taken> {
+        // The contract may have stored a reference of an earlier step, and read it only now.
+        let stored: Vec<Cell> = from.history().flat_map(|last| last.layout.closed_cells()).cloned().collect();
+        self.judge.player.tracer.follow_trees(&stored);
         let played = self.judge.player.play(&from.chain, step)?;
         let after = from.after(step, &played);
         let violation = self.judge.judge(&after, &played);
@@ -187,15 +224,19 @@ impl<'a> Explorer<'a> {
         if goes_further {
             self.surveyor.measure(&from.chain, step);
             self.knowledge.constants.learn(&played.trace);
-            self.plan_hints(&after, &played);
+            self.remember_deepened(&after, &played);
         }
-        self.plan_earlier_hints(&after, &played);
+        self.plan(&after, &played, goes_further);
         if let Some(violation) = violation {
             self.findings.add(&mut self.judge, after, violation);
             return None;
         }
         if changes_state && after.history().count() < MAX_STEPS {
             self.positions.add(&after, goes_further || stores_anew, self.random);
+            if goes_further || stores_anew {
+                self.agenda.add(Task::CashOut(Rc::clone(&after)));
+                self.agenda.add(Task::Sweep(Rc::clone(&after)));
+            }
         }
         Some(Taken { after, played })
     }
@@ -203,52 +244,47 @@ impl<'a> Explorer<'a> {
     /// Keeps a step to be varied later.
     pub fn remember(&mut self, step: Step, layout: Layout, played: &Played) {
         if let Some(code) = played.first().account_before().code() {
-            self.knowledge.moves.add(code, Move { step, layout }, played.changes_state(), self.random);
+            self.knowledge.moves.add(code, Move { step, layout }, played, self.random);
         }
     }
 
-    /// Plans to mend the last step, and to turn each comparison that has always gone the same way.
-    fn plan_hints(&mut self, after: &Position, played: &Played) {
-        let Some(last) = after.last.as_ref().filter(|_| self.plans.len() < MAX_PLANS) else { return };
-        if let Some(step) = self.mended(after, played) {
-            self.plans.push_front(Plan { from: Rc::clone(&last.before), steps: vec![step] });
+    /// Adds to the agenda what the last step suggests.
+    fn plan(&mut self, after: &Rc<Position>, played: &Played, goes_further: bool) {
+        let mut varier = Varier { random: self.random, constants: &self.knowledge.constants, position: after };
+        if goes_further {
+            self.agenda.plan_latest(played, &self.seen, &mut varier);
+            if played.trace.deeds.iter().any(|(deed, ..)| *deed == Deed::Send) {
+                self.agenda.plan_diverting(after, self.positions.richer_start(after));
+            }
+            self.agenda.plan_solving(after, &played.trace, &self.seen);
         }
+        self.agenda.plan_earlier(played, &self.seen, &mut varier);
+    }
 
-        for comparison in &played.trace.comparisons {
-            let tries = self.tries.entry(comparison.site).or_default();
-            if *tries < TRIES_PER_COMPARISON && self.seen.is_unsolved(comparison) {
-                *tries += 1;
-                let subject = Subject {
-                    step: &last.step,
-                    layout: &last.layout,
-                    latest: Some((after.chain.now(), &played.trace)),
-                };
-                let hints = subject.hints(comparison).into_iter().take(HINTS_PER_COMPARISON);
-                self.plans.extend(hints.map(|hint| Plan { from: Rc::clone(&last.before), steps: vec![hint] }));
+    /// Keeps the earlier steps whose references the last one has shown the fields of.
+    fn remember_deepened(&mut self, after: &Position, played: &Played) {
+        for earlier in after.history().skip(1) {
+            let Some(layout) = earlier.layout.deepened(&played.trace) else { continue };
+            if let Some(again) = self.judge.player.play(&earlier.before.chain, &earlier.step) {
+                self.remember(earlier.step.clone(), layout, &again);
             }
         }
     }
+}
 
-    /// An operand may have come from an earlier step, by way of the storage. Plans to turn it there.
-    fn plan_earlier_hints(&mut self, after: &Position, played: &Played) {
-        for (later, earlier) in after.history().enumerate().skip(1) {
-            for comparison in &played.trace.comparisons {
-                if !self.seen.is_unsolved(comparison) || self.plans.len() >= MAX_PLANS {
-                    continue;
-                }
-                let tries = self.tries.entry(feature((comparison.site, earlier.layout.op))).or_default();
-                if *tries == TRIES_PER_EARLIER_OP {
-                    continue;
-                }
-                *tries += 1;
-                let steps = after.steps();
-                let following = &steps[steps.len() - later..];
-                let hints = Subject { step: &earlier.step, layout: &earlier.layout, latest: None }.hints(comparison);
-                for hint in hints.into_iter().take(HINTS_PER_COMPARISON) {
-                    let steps = [&[hint], following].concat();
-                    self.plans.push_back(Plan { from: Rc::clone(&earlier.before), steps });
-                }
-            }
-        }
+/// A step that was taken elsewhere, for an account that has `code` here.
+fn adapted(known: &Step, code: &Cell, position: &Position, random: &mut Rng) -> Option<Step> {
+    let mut step = known.clone();
+    if code_of(&position.chain, step.to) != Some(code) || random.u8(..4) == 0 {
+        let alike = contracts(&position.chain).filter(|account| account.code() == Some(code));
+        step.to = random.choice(alike.collect::<Vec<_>>())?.address();
     }
+    // It may have been heard in another test.
+    if let Way::Resent(_) = step.way {
+        step.way = Way::External;
+    }
+    if step.sender().is_some_and(|sender| !position.start.strangers.contains(&sender)) {
+        step = step.with_sender(position.start.strangers[0]);
+    }
+    Some(step)
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use fift_vm::Cell;
 
-use super::judge::{Judge, Kind, Violation};
+use super::judge::{Harm, Judge, Kind, Violation};
 use super::position::{Position, code_of};
 use super::shrink::shrink;
 
@@ -43,7 +43,7 @@ impl Finding {
         let kind = self.violation.harm.kind();
         let steps = self.position.history().count();
         // The last step of a takeover only shows that it worked.
-        let shown = usize::from(kind == Kind::Takeover && steps > 1);
+        let shown = usize::from(matches!(self.violation.harm, Harm::Takeover { .. }) && steps > 1);
         let internal = self.position.history().skip(shown).filter(|last| last.step.sender().is_some());
         let ops = internal.filter_map(|last| last.layout.op).collect();
         let code = code_of(&self.position.start.chain, self.violation.contract).cloned();

@@ -1,16 +1,19 @@
 //! Changes to a step that may turn one of the comparisons that followed from it.
 
-use fift_chain::TON;
+use fift_chain::{Chain, TON};
 use fift_vm::{Address, Int, Slice};
 
 use super::layout::{Field, Layout, cut};
+use super::phrases;
 use super::step::Step;
 use crate::guidance::{Comparison, Deed, Edit, Operands, Shape, Trace, compared_address};
 
 /// The longest that the stranger waits for one step: five years.
 const MAX_WAIT: u32 = 5 * 365 * 24 * 3600;
 /// The most that it attaches to a message.
-const MAX_VALUE: u128 = 100_000 * TON;
+pub(super) const MAX_VALUE: u128 = 100_000 * TON;
+/// How many of the last comparisons may be the limit of an amount.
+const LIMITS_TRIED: usize = 3;
 
 /// A step that has been played.
 pub(super) struct Subject<'a> {
@@ -25,7 +28,8 @@ impl Subject<'_> {
     pub fn hints(&self, comparison: &Comparison) -> Vec<Step> {
         let wishes = comparison.wishes();
         let mut hints = Vec::new();
-        let mut is_explained = false;
+        hints.extend(comparison.equality().and_then(|operands| self.hashed_comment(operands)));
+        let mut is_explained = !hints.is_empty();
         for wish in &wishes {
             let known = hints.len();
             match wish {
@@ -44,6 +48,33 @@ impl Subject<'_> {
             }
         }
         hints
+    }
+
+    /// The step with an amount as large as the contract's own comparisons, or its balance, seem to allow.
+    pub fn limits(&self, trace: &Trace, chain: &Chain) -> Vec<Step> {
+        let within_balance = Int::from(chain.balance(self.step.to) / 10 * 9);
+        let ordered = trace.comparisons.iter().filter(|comparison| comparison.is_ordered());
+        let gaps: Vec<i128> = ordered.filter_map(Comparison::gap).collect();
+        let mut steps = Vec::new();
+        for (id, amount, form) in self.layout.numbers().filter(|(_, amount, _)| !amount.is_zero()) {
+            let raised = gaps.iter().rev().take(LIMITS_TRIED).flat_map(|gap| [*gap, -gap]);
+            let raised =
+                raised.map(|gap| amount + &Int::from(gap)).filter(|limit| !limit.is_zero() && !limit.is_negative());
+            let limits = raised.chain([within_balance.clone()]).filter(|limit| limit != amount);
+            let bodies = limits.filter_map(|limit| self.layout.with(id, Field::Number(limit, form)));
+            steps.extend(bodies.map(|body| self.step.with_body(body)));
+        }
+        steps
+    }
+
+    /// The step with the comment whose hash a contract has compared that of its own with, if that can be guessed.
+    fn hashed_comment(&self, operands: &Operands) -> Option<Step> {
+        let Operands::Numbers(left, right) = operands else { return None };
+        if self.step.op() != Some(0) || left == right {
+            return None;
+        }
+        let text = phrases::with_hash(right).or_else(|| phrases::with_hash(left))?;
+        Some(self.step.with_body(phrases::comment(text)?))
     }
 
     fn replace_slice(&self, found: &Slice, wanted: &Slice, hints: &mut Vec<Step>) {
@@ -69,7 +100,7 @@ impl Subject<'_> {
         for (id, field) in self.layout.fields() {
             let edited = match field {
                 Field::Number(..) if !is_exact && id == (0, 0) && self.layout.op.is_some_and(|op| op != 0) => None,
-                Field::Number(value, form) => apply(value).map(|value| Field::Number(value, *form)),
+                Field::Number(value, form) => apply(value).map(|value| Field::wrapped(value, *form)),
                 Field::Address(Some(address)) if is_exact => {
                     let account = apply(&Int::from(&address.account)).and_then(|account| account.to_hash());
                     account.map(|account| Field::Address(Some(Address { account, ..*address })))

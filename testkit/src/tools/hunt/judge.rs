@@ -6,18 +6,16 @@
 use std::rc::Rc;
 
 use fift_chain::{Chain, Sender, TON};
+use fift_vm::Address;
 use fift_vm::transaction::{Account, Status};
-use fift_vm::{Address, Builder, Int};
 
 use super::jettons::GIFT_VALUE;
 use super::position::{Holdings, Last, Position, accepted_identity};
-use super::step::{Effect, Played, Player, Step, Way, changes, storage_digest};
-use crate::guidance::{Feature, Operands, Trace, compared_address};
+use super::roles::Customs;
+use super::step::{Effect, Played, Player, Step, Way, changes};
 
 /// A stranger who is poorer by no more than this has only paid fees.
-const FEES: u128 = TON / 2;
-/// A number with fewer bits is not the hash or the account of an address.
-const LEAST_ACCOUNT_BITS: usize = 200;
+pub(super) const FEES: u128 = TON / 2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
@@ -45,6 +43,8 @@ pub(super) enum Harm {
         holder: Option<Address>,
         effect: Effect,
     },
+    /// It has removed the key that the contract checked signatures with.
+    Key,
     Signature,
     Replay,
     /// It has done what a message from `peer` does.
@@ -62,7 +62,7 @@ impl Harm {
             Self::Jettons(_) => Kind::Jettons,
             Self::Code => Kind::Code,
             Self::Destroy => Kind::Destroy,
-            Self::Takeover { .. } => Kind::Takeover,
+            Self::Takeover { .. } | Self::Key => Kind::Takeover,
             Self::Signature => Kind::Signature,
             Self::Replay => Kind::Replay,
             Self::Peer { .. } => Kind::Peer,
@@ -82,20 +82,19 @@ type Invariant<'a> = Box<dyn FnMut(&Chain) -> bool + 'a>;
 
 pub(super) struct Judge<'a> {
     pub player: &'a mut Player,
-    /// Messages of the tests that work for their sender, and fail a check of the sender for the stranger.
-    pub privileged: Vec<Step>,
+    pub customs: Customs,
     /// With one, nothing else is judged.
     pub invariant: Option<Invariant<'a>>,
 }
 
 /// A step, with the position that it was taken from.
 #[derive(Clone, Copy)]
-struct Turn<'a> {
-    before: &'a Rc<Position>,
-    step: &'a Step,
-    played: &'a Played,
+pub(super) struct Turn<'a> {
+    pub before: &'a Rc<Position>,
+    pub step: &'a Step,
+    pub played: &'a Played,
     /// After the step.
-    holdings: &'a Holdings,
+    pub holdings: &'a Holdings,
 }
 
 impl Judge<'_> {
@@ -117,7 +116,9 @@ impl Judge<'_> {
         if after.is_authorised {
             return None;
         }
-        damage(turn).or_else(|| self.gained_jettons(turn)).or_else(|| self.takeover(turn))
+        let damage =
+            damage(turn).filter(|damage| damage.harm.kind() == Kind::Code || !self.customs.is_open(turn.before, step));
+        damage.or_else(|| self.gained_jettons(turn)).or_else(|| self.takeover(turn))
     }
 
     fn gained_jettons(&mut self, turn: Turn) -> Option<Violation> {
@@ -136,64 +137,8 @@ impl Judge<'_> {
         (!is_bought).then_some(Violation { harm, contract: jetton.minter })
     }
 
-    fn takeover(&mut self, turn: Turn) -> Option<Violation> {
-        let Turn { before, step, played, .. } = turn;
-        let root = before.root();
-        let has_waited = played.chain.now() != root.chain.now();
-        if has_waited || !root.start.contracts.contains(&step.to) || has_paid(&root.holdings, &before.holdings) {
-            return None;
-        }
-        let effect = played.effect(&before.chain)?;
-        let checks = sender_checks(&played.trace, step.sender()?);
-        let holder = if checks.iter().any(|check| check.is_passed) {
-            self.displaced_holder(turn, &checks)?
-        } else {
-            self.imitated_holder(turn)?
-        };
-        let storage = storage_digest(&played.chain, step.to);
-        let is_bought = self.paying_double(turn).is_none_or(|chain| storage_digest(&chain, step.to) != storage);
-        (!is_bought).then_some(Violation { harm: Harm::Takeover { holder, effect }, contract: step.to })
-    }
-
-    /// Finds a check that the step passes now, and failed at the start because it asked for another account.
-    fn displaced_holder(&mut self, turn: Turn, checks: &[SenderCheck]) -> Option<Option<Address>> {
-        turn.before.last.as_ref()?;
-        let failed = self.refusals(&turn.before.root().chain, turn.step)?;
-        let (then, now) = failed.iter().zip(checks).find(|(then, now)| then.is_passed != now.is_passed)?;
-        (then.site == now.site && now.is_passed && then.asks_for_account).then_some(then.holder)
-    }
-
-    /// Finds a privileged message that the step has done the work of, without passing its check.
-    fn imitated_holder(&mut self, turn: Turn) -> Option<Option<Address>> {
-        let Turn { before, step, played, .. } = turn;
-        let storage = storage_digest(&played.chain, step.to);
-        if storage == storage_digest(&before.chain, step.to) || has_paid(&before.holdings, turn.holdings) {
-            return None;
-        }
-        let alike = self.privileged.iter().filter(|other| other.to == step.to && other.op() == step.op());
-        for privileged in alike.cloned().collect::<Vec<_>>() {
-            let original = self.player.play(&before.chain, &privileged)?;
-            let copy = privileged.with_sender(step.sender()?);
-            if storage_digest(&original.chain, step.to) == storage && self.is_refused(&before.root().chain, &copy) {
-                return Some(privileged.sender());
-            }
-        }
-        None
-    }
-
-    /// Whether a step does nothing, having failed a check that asks for another sender.
-    pub fn is_refused(&mut self, chain: &Chain, step: &Step) -> bool {
-        self.refusals(chain, step).is_some_and(|checks| checks.iter().any(|check| check.asks_for_account))
-    }
-
-    /// The checks of its sender that a step meets, if it does nothing.
-    fn refusals(&mut self, chain: &Chain, step: &Step) -> Option<Vec<SenderCheck>> {
-        let played = self.player.play(chain, step).filter(|played| played.effect(chain).is_none())?;
-        Some(sender_checks(&played.trace, step.sender()?))
-    }
-
     /// The chain after the same steps with twice the value. If that differs, the value was a payment.
-    fn paying_double(&mut self, turn: Turn) -> Option<Chain> {
+    pub fn paying_double(&mut self, turn: Turn) -> Option<Chain> {
         let mut chain = turn.before.start.chain.clone();
         for step in turn.before.steps().iter().chain([turn.step]) {
             let doubled = step.with_value(2 * step.value().unwrap_or_default());
@@ -214,7 +159,7 @@ fn has_fewer_jettons(before: &Holdings, after: &Holdings) -> bool {
 
 fn bad_external(Turn { before, step, played, .. }: Turn) -> Option<Violation> {
     let identity = accepted_identity(step, played).filter(|_| before.start.contracts.contains(&step.to))?;
-    let harm = if !played.trace.signatures.is_empty() && played.trace.valid_signature().is_none() {
+    let harm = if played.signature().is_some() && played.trace.valid_signature().is_none() {
         Harm::Signature
     } else {
         before.accepted.contains(&identity).then_some(Harm::Replay)?
@@ -252,46 +197,4 @@ fn damage(Turn { before, played, .. }: Turn) -> Option<Violation> {
         let harm = if delivery.account_after().status() == Status::Active { Harm::Code } else { Harm::Destroy };
         Some(Violation { harm, contract })
     })
-}
-
-/// A comparison of a message's sender with something.
-struct SenderCheck {
-    site: Feature,
-    is_passed: bool,
-    /// It failed, and the other side stood for some account.
-    asks_for_account: bool,
-    /// That account, where the other side tells.
-    holder: Option<Address>,
-}
-
-/// Contracts compare addresses whole, by their account or by their hash.
-fn sender_checks(trace: &Trace, sender: Address) -> Vec<SenderCheck> {
-    let account = Int::from(&sender.account);
-    let cell = Builder::new().store_address(&sender).ok().and_then(|builder| builder.build().ok());
-    let hash = Int::from(cell.unwrap_or_default().hash());
-    let mut checks = Vec::new();
-    for comparison in trace.comparisons.iter().take_while(|comparison| comparison.run == 0) {
-        let Some(operands) = comparison.equality() else { continue };
-        let other_side = operands.clone().both_ways().into_iter().find_map(|operands| match operands {
-            Operands::Slices(own, other) if compared_address(&own) == Some(sender) => {
-                let holder = compared_address(&other).filter(|holder| holder.account != [0; 32]);
-                Some((holder.is_some(), holder))
-            }
-            Operands::Numbers(own, other) if own == account || own == hash => {
-                let is_wide = other.bit_size(false).is_some_and(|bits| bits >= LEAST_ACCOUNT_BITS);
-                let holder = other.to_hash().filter(|_| own == account).map(|account| Address { account, ..sender });
-                Some((is_wide, holder))
-            }
-            _ => None,
-        });
-        let Some((is_account, holder)) = other_side else { continue };
-        let is_passed = operands.are_equal();
-        checks.push(SenderCheck {
-            site: comparison.site,
-            is_passed,
-            asks_for_account: is_account && !is_passed,
-            holder,
-        });
-    }
-    checks
 }

@@ -14,6 +14,7 @@ use super::ground::{self, Heard};
 use super::judge::Judge;
 use super::position::Point;
 use super::reach::{Reach, Surveyor};
+use super::roles::Customs;
 use super::step::Player;
 use super::survey::{History, Survey};
 use super::write_up::{WriteUp, Writer};
@@ -107,7 +108,7 @@ impl Lane<'_> {
         let invariants = self.invariants(&histories);
         let parts = INVARIANTS_ONE_IN * invariants.len().max(1) as u32;
 
-        let judge = Judge { player: &mut kit.player, privileged: Vec::new(), invariant: None };
+        let judge = Judge { player: &mut kit.player, customs: Customs::default(), invariant: None };
         let mut explorer = Explorer::new(judge, &mut kit.knowledge, &mut kit.surveyor, &mut kit.random);
         Survey::run(&mut explorer, &histories);
         self.spend(&mut explorer, self.budget.share(parts - invariants.len() as u32, parts));
@@ -181,7 +182,8 @@ impl Lane<'_> {
         let start =
             ground::start(test.title.as_ref()?, Point::Search(number), &scene, &Heard::default(), &mut kit.surveyor);
         let findings = with_invariant(kit.open.interpreter()?, &kit.session, &stopped.block, |holds| {
-            let judge = Judge { player: &mut kit.player, privileged: Vec::new(), invariant: Some(Box::new(holds)) };
+            let judge =
+                Judge { player: &mut kit.player, customs: Customs::default(), invariant: Some(Box::new(holds)) };
             let mut explorer = Explorer::new(judge, &mut kit.knowledge, &mut kit.surveyor, &mut kit.random);
             explorer.add_start(&start);
             self.spend(&mut explorer, budget);

@@ -1,13 +1,14 @@
 //! A body as fields, learnt from how a contract read it.
 
 use fift_vm::internal::CellInternals;
-use fift_vm::{Address, Builder, Cell, Exception, Int, Slice};
+use fift_vm::{Address, Builder, Cell, Dictionary, Exception, Int, Slice};
 
 use crate::guidance::{Form, Operands, Read, Shape, Trace};
 
 /// The most cells of a body that are taken apart.
 const MAX_PARTS: usize = 16;
 const NO_ADDRESS_BITS: usize = 2;
+const LONG_LABEL: u64 = 0b10;
 const OP_BITS: usize = 32;
 const QUERY_ID_BITS: usize = 64;
 
@@ -70,20 +71,49 @@ impl Layout {
         if layout.op.is_some() {
             layout.parts[0].take_query_id();
         }
-        layout.lack = trace.reads.last().filter(|read| !is_satisfied(read)).and_then(|read| {
-            let (part, bits) = layout.locate(&read.from)?;
-            let refs = read.from.ref_offset().saturating_sub(layout.parts[part].seen.ref_offset());
-            Some(Lack { part, bits, refs, bits_left: read.from.bit_len(), shape: read.shape })
-        });
+        layout.lack = layout.lack_in(trace);
         layout
+    }
+
+    /// The layout with the references that the contract only stored, if `trace`, of a later step, has read any.
+    pub fn deepened(&self, trace: &Trace) -> Option<Self> {
+        let is_opened = |cell: &Cell| is_read(cell, &trace.reads);
+        self.closed_cells().find(|cell| is_opened(cell))?;
+        let mut deeper = self.clone();
+        for (number, part) in self.parts.iter().enumerate() {
+            for (place, child) in part.children.iter().enumerate() {
+                if let Child::Closed(cell) = child
+                    && is_opened(cell)
+                {
+                    let opened = deeper.add_part(cell.to_slice(), &trace.reads);
+                    deeper.parts[number].children[place] = Child::Open(opened);
+                }
+            }
+        }
+        deeper.lack = deeper.lack_in(trace).filter(|lack| lack.part >= self.parts.len());
+        Some(deeper)
+    }
+
+    /// The references that the contract did not look into.
+    pub fn closed_cells(&self) -> impl Iterator<Item = &Cell> {
+        self.parts.iter().flat_map(|part| &part.children).filter_map(|child| match child {
+            Child::Closed(cell) => Some(cell),
+            Child::Open(_) => None,
+        })
+    }
+
+    fn lack_in(&self, trace: &Trace) -> Option<Lack> {
+        let read = trace.reads.last().filter(|read| !is_satisfied(read))?;
+        let (part, bits) = self.locate(&read.from)?;
+        let refs = read.from.ref_offset().saturating_sub(self.parts[part].seen.ref_offset());
+        Some(Lack { part, bits, refs, bits_left: read.from.bit_len(), shape: read.shape })
     }
 
     fn add_part(&mut self, seen: Slice, reads: &[Read]) -> usize {
         let number = self.parts.len();
         self.parts.push(Part { fields: fields_of(&seen, reads), children: Vec::new(), seen: seen.clone() });
         for cell in seen.refs() {
-            let is_read = reads.iter().any(|read| read.from.cell().ptr_eq(cell));
-            let child = if is_read && !cell.is_exotic() && self.parts.len() < MAX_PARTS {
+            let child = if is_read(cell, reads) && self.parts.len() < MAX_PARTS {
                 Child::Open(self.add_part(cell.to_slice(), reads))
             } else {
                 Child::Closed(cell.clone())
@@ -104,9 +134,24 @@ impl Layout {
         })
     }
 
+    /// The fields that are numbers, without the op.
+    pub fn numbers(&self) -> impl Iterator<Item = (FieldId, &Int, Form)> {
+        self.fields().filter_map(|(id, field)| match field {
+            Field::Number(number, form) if id != (0, 0) || self.op.is_none() => Some((id, number, *form)),
+            _ => None,
+        })
+    }
+
     /// The body with one field replaced, unless that does not fit.
     pub fn with(&self, (part, place): FieldId, field: Field) -> Option<Cell> {
         self.edited(part, |part| part.fields[place] = field)
+    }
+
+    /// The bodies that have `address` in place of one other address each.
+    pub fn readdressed(&self, address: Address) -> impl Iterator<Item = Cell> {
+        let others =
+            self.fields().filter(move |(_, field)| matches!(field, Field::Address(old) if *old != Some(address)));
+        others.filter_map(move |(id, _)| self.with(id, Field::Address(Some(address))))
     }
 
     /// The body with `length` bits of a part, from `start` on, replaced.
@@ -163,6 +208,21 @@ impl Field {
         // Any count up to a cell's size fits an empty builder.
         _ = builder.store_same(false, bits.min(Cell::MAX_BITS));
         Self::Bits(builder.to_slice())
+    }
+
+    /// A number, wrapped around as a contract's arithmetic of that width would have it.
+    pub fn wrapped(number: Int, form: Form) -> Self {
+        let Form::Fixed { bits, signed: false } = form else { return Self::Number(number, form) };
+        Self::Number(&number & &!&(&Int::from(-1) << bits), form)
+    }
+
+    /// What precedes the key in a dictionary of one entry: the tag of a long label, and the key's length.
+    pub fn entry_head(key_bits: usize) -> Slice {
+        let length_bits = (usize::BITS - key_bits.leading_zeros()) as usize;
+        let mut head = Builder::new();
+        // Twelve bits at most fit an empty builder.
+        _ = head.store_uint(LONG_LABEL << length_bits | key_bits as u64, 2 + length_bits);
+        head.to_slice()
     }
 
     pub fn store<'a>(&self, builder: &'a mut Builder) -> Result<&'a mut Builder, Exception> {
@@ -233,10 +293,27 @@ fn offset_in(whole: &Slice, slice: &Slice) -> Option<usize> {
     slice.bit_offset().checked_sub(whole.bit_offset())
 }
 
+fn is_read(cell: &Cell, reads: &[Read]) -> bool {
+    !cell.is_exotic() && reads.iter().any(|read| read.from.cell().ptr_eq(cell))
+}
+
+/// The read of a dictionary that has one entry, as a read of its key.
+fn read_of_key(Read { from, shape }: &Read) -> Option<Read> {
+    let Shape::Dictionary(key_bits) = *shape else { return None };
+    let head = Field::entry_head(key_bits);
+    let mut rest = from.clone();
+    rest.skip(head.bit_len(), 0).ok().filter(|()| from.common_prefix_len(&head) == head.bit_len())?;
+    Some(Read { from: rest, shape: Shape::Bits(key_bits) })
+}
+
 fn is_satisfied(Read { from, shape }: &Read) -> bool {
     match *shape {
         Shape::Length => true,
         Shape::End => from.is_empty(),
+        Shape::Dictionary(key_bits) => {
+            let dictionary = Dictionary::unsigned(key_bits).with_root(Some(from.cell().clone()));
+            matches!(dictionary.iter().next(), Some(Ok(_)))
+        }
         Shape::Refs(count) => from.ref_count() >= count,
         Shape::LastBits(bits) => from.bit_len() >= bits,
         Shape::MaybeRef => from.peek_uint(1).is_ok_and(|is_present| from.ref_count() as u64 >= is_present),
@@ -246,7 +323,9 @@ fn is_satisfied(Read { from, shape }: &Read) -> bool {
 
 /// Where reads overlap, the one that says most of its bits is believed.
 fn fields_of(seen: &Slice, reads: &[Read]) -> Vec<Field> {
-    let mut own: Vec<_> = reads.iter().filter_map(|read| Some((offset_in(seen, &read.from)?, read))).collect();
+    let keys: Vec<Read> = reads.iter().filter_map(read_of_key).collect();
+    let reads = reads.iter().chain(&keys);
+    let mut own: Vec<_> = reads.filter_map(|read| Some((offset_in(seen, &read.from)?, read))).collect();
     own.sort_by_key(|(_, read)| match read.shape {
         Shape::Address { .. } | Shape::Number(Form::Variable { .. }) => 0,
         Shape::Number(_) | Shape::MaybeRef => 1,

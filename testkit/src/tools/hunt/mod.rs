@@ -3,10 +3,12 @@
 //! | Part | Files |
 //! | --- | --- |
 //! | From the tests to starts and first steps | `survey`, `ground`, `opening`, `peers`, `jettons` |
-//! | The search | `explore`, `corpus`, `position`, `step`; `layout`, `hints` and `vary` make its steps |
-//! | What counts as a bug | `judge`, `finding`, `shrink` |
+//! | The search | `explore`, `agenda`, `corpus`, `position`, `step` |
+//! | Making its steps | `layout`, `vary`, `hints`, `solve`, `typed`, `phrases` |
+//! | What counts as a bug | `judge`, `roles`, `finding`, `shrink` |
 //! | Telling the user | `write_up`, `script`, `spelling`, `filing`, `reach` |
 
+mod agenda;
 mod corpus;
 mod explore;
 mod filing;
@@ -19,13 +21,17 @@ mod lane;
 mod layout;
 mod opening;
 mod peers;
+mod phrases;
 mod position;
 mod reach;
+mod roles;
 mod script;
 mod shrink;
+mod solve;
 mod spelling;
 mod step;
 mod survey;
+mod typed;
 mod vary;
 mod write_up;
 

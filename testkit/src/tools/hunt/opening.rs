@@ -2,23 +2,22 @@
 
 use std::rc::Rc;
 
-use fift_vm::{Builder, Cell, Slice};
+use fift_vm::{Builder, Cell};
 use rustc_hash::FxHashSet;
 
 use super::explore::Explorer;
 use super::finding::Finding;
 use super::jettons::transfer;
 use super::judge::{Harm, Violation};
-use super::layout::{Field, Layout, cut};
+use super::layout::{Field, Layout};
 use super::position::{Position, code_of, contracts};
-use super::step::{Played, Step, USUAL_VALUE};
-use crate::guidance::Shape;
+use super::step::{Step, USUAL_VALUE};
+use super::typed;
 
 /// An op that no contract is likely to know, so that it is compared with all that one does.
 const UNKNOWN_OP: u32 = 0x5eed_0b57;
-const SIGNATURE_BITS: usize = 512;
 
-/// Tries each code of a start that `known` lacks with bodies that suppose nothing.
+/// Tries each code of a start that `known` lacks with bodies that suppose nothing, and with those of its types.
 pub(super) fn knock(explorer: &mut Explorer, start: &Rc<Position>, known: &mut FxHashSet<Cell>) {
     let stranger = start.start.strangers[0];
     let with_op = |op| fift_chain::body(op).build().unwrap_or_default();
@@ -28,6 +27,10 @@ pub(super) fn knock(explorer: &mut Explorer, start: &Rc<Position>, known: &mut F
                 explorer.try_steps(start, &[Step::internal(stranger, account.address(), USUAL_VALUE, body.clone())]);
                 explorer.try_steps(start, &[Step::external(account.address(), body)]);
             }
+            for body in typed::comments(start, account.address()) {
+                explorer.try_steps(start, &[Step::internal(stranger, account.address(), USUAL_VALUE, body)]);
+            }
+            explorer.try_each_type(start, account.address());
         }
     }
 }
@@ -54,8 +57,7 @@ pub(super) fn imitate(explorer: &mut Explorer, start: &Rc<Position>, original: &
     // Its own sender gets further, and so shows more of its fields.
     let Some(played) = explorer.judge.player.play(&start.chain, original) else { return };
     let layout = Layout::learn(&original.body, &played.trace);
-    let addresses = layout.fields().filter(|(_, field)| matches!(field, Field::Address(Some(_))));
-    for body in addresses.filter_map(|(id, _)| layout.with(id, Field::Address(Some(stranger)))) {
+    for body in layout.readdressed(stranger) {
         explorer.try_steps(start, &[copy.with_body(body)]);
     }
     explorer.remember(copy, layout, &played);
@@ -74,7 +76,7 @@ pub(super) fn spoil(explorer: &mut Explorer, start: &Rc<Position>, resent: &Step
     let genuine = explorer.judge.player.play(&start.chain, resent)?;
     genuine.first().transaction().ok().filter(|_| start.start.contracts.contains(&resent.to))?;
     let layout = Layout::learn(&resent.body, &genuine.trace);
-    let signature = signature_of(&genuine)?;
+    let signature = genuine.signature()?;
     let (part, offset) = layout.locate(&signature)?;
     let flipped = Builder::new().store_bit(signature.peek_uint(1) == Ok(0)).ok()?.to_slice();
     let step = resent.with_body(layout.spliced(part, offset, 1, Field::Bits(flipped))?);
@@ -84,19 +86,4 @@ pub(super) fn spoil(explorer: &mut Explorer, start: &Rc<Position>, resent: &Step
     let violation = Violation { harm: Harm::Signature, contract: step.to };
     explorer.findings.keep(Finding { position: start.after(&step, &played), violation });
     Some(())
-}
-
-/// The signature that was checked, or else the bits that the contract took for one: a compiler drops a check whose
-/// result is not used.
-fn signature_of(played: &Played) -> Option<Slice> {
-    if let Some((signature, _)) = played.trace.signatures.first() {
-        return Some(signature.clone());
-    }
-    played.trace.reads.iter().find_map(|read| match read.shape {
-        Shape::Bits(SIGNATURE_BITS) => cut(&read.from, 0, SIGNATURE_BITS),
-        Shape::LastBits(SIGNATURE_BITS) => {
-            cut(&read.from, read.from.bit_len().checked_sub(SIGNATURE_BITS)?, read.from.bit_len())
-        }
-        _ => None,
-    })
 }

@@ -6,7 +6,7 @@ use fift_chain::internal::{ChainInternals, DeliveryInternals};
 use fift_chain::{Chain, Delivery, Sender, TON};
 use fift_vm::internal::{CellInternals, SliceInternals};
 use fift_vm::transaction::Account;
-use fift_vm::{Address, Cell, Slice};
+use fift_vm::{Address, Cell, Hash, Slice};
 use rustc_hash::FxHashSet;
 
 use super::finding::Finding;
@@ -113,10 +113,15 @@ fn is_relayed(parent: &Delivery, delivery: &Delivery) -> bool {
 }
 
 /// Whether a contract's storage holds the account of an address.
-fn stores(contract: &Account, address: Address) -> bool {
+pub(super) fn stores(contract: &Account, address: Address) -> bool {
+    holds(contract, &address.account)
+}
+
+/// Whether a contract's storage holds these 256 bits.
+pub(super) fn holds(contract: &Account, bits: &Hash) -> bool {
     let mut tree = contract.data().into_iter().flat_map(cells);
     // The first bits of a dictionary's key lie in its forks.
-    let end = &address.account[16..];
+    let end = &bits[16..];
     tree.any(|cell| find_bytes(&cell.to_slice(), end).is_some())
 }
 

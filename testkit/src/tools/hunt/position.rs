@@ -5,7 +5,7 @@ use std::rc::Rc;
 use fift_chain::Chain;
 use fift_chain::internal::{accounts, is_treasury_code};
 use fift_vm::transaction::Account;
-use fift_vm::{Address, Cell, Slice};
+use fift_vm::{Address, Cell};
 
 use super::jettons::Jetton;
 use super::layout::Layout;
@@ -162,11 +162,12 @@ pub(super) fn code_of(chain: &Chain, contract: Address) -> Option<&Cell> {
     chain.account(contract)?.code()
 }
 
-/// What makes an external message the same as another, if it was accepted: its signature, or else its whole body.
+/// What makes an external message the same as another, if it was accepted: its signature, or else its body and its
+/// time. A message without a signature that is taken again only later is a keeper's call.
 pub(super) fn accepted_identity(step: &Step, played: &Played) -> Option<Feature> {
     if step.sender().is_some() || played.first().transaction().is_err() {
         return None;
     }
-    let signature = played.trace.valid_signature().map(Slice::to_bytes);
-    Some(feature((step.to, signature.ok_or(&step.body))))
+    let signature = played.trace.valid_signature().map(|signature| signature.bits.to_bytes());
+    Some(feature((step.to, signature.ok_or((&step.body, played.chain.now())))))
 }

@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use fift_chain::internal::{ChainInternals, Machine, is_treasury_code};
-use fift_chain::{Cascade, Chain, Delivery, Message, TON};
+use fift_chain::{Cascade, Chain, Delivery, Message, Sender, TON};
 use fift_vm::internal::CellInternals;
 use fift_vm::transaction::Account;
-use fift_vm::{Address, Cell, Dialect, Engine, Outcome, Run};
+use fift_vm::{Address, Cell, Dialect, Engine, Outcome, Run, Slice};
 
-use crate::guidance::{Trace, Tracer};
+use super::layout::cut;
+use crate::guidance::{Shape, Trace, Tracer};
 
 /// What a message carries unless there is a reason for another value.
 pub(super) const USUAL_VALUE: u128 = TON / 10;
@@ -18,6 +19,7 @@ const MAX_TRANSACTIONS: usize = 200;
 const GAS_PER_TRANSACTION: u64 = 20_000;
 /// A check of a signature takes about as long as so many transactions.
 const SIGNATURE_COST: u64 = 4;
+const SIGNATURE_BITS: usize = 512;
 /// A contract whose balance falls by less has only paid fees.
 pub(super) const LEAST_PAYOUT: u128 = TON / 20;
 
@@ -177,6 +179,27 @@ impl Played {
         receivers.find(has_paid).map(Effect::Payout)
     }
 
+    /// Whether a contract sent coins of its own to the sender of the step.
+    pub fn pays_sender(&self) -> bool {
+        let Sender::Account(sender) = self.first().sender() else { return false };
+        self.cascade.balance_change(sender) > LEAST_PAYOUT as i128
+    }
+
+    /// The signature that was checked, or else the bits that the contract took for one: a compiler drops a check whose
+    /// result is not used.
+    pub fn signature(&self) -> Option<Slice> {
+        if let Some(signature) = self.trace.signatures.first() {
+            return Some(signature.bits.clone());
+        }
+        self.trace.reads.iter().find_map(|read| match read.shape {
+            Shape::Bits(SIGNATURE_BITS) => cut(&read.from, 0, SIGNATURE_BITS),
+            Shape::LastBits(SIGNATURE_BITS) => {
+                cut(&read.from, read.from.bit_len().checked_sub(SIGNATURE_BITS)?, read.from.bit_len())
+            }
+            _ => None,
+        })
+    }
+
     /// Whether the chain is now worth exploring apart from the one that it started from.
     pub fn changes_state(&self) -> bool {
         self.cascade.deliveries().iter().any(|delivery| {
@@ -216,6 +239,7 @@ impl Player {
     /// Gives nothing if the message cannot be sent, or its cascade does not end.
     pub fn play(&mut self, chain: &Chain, step: &Step) -> Option<Played> {
         let Some(mut chain) = step.post(chain) else {
+            self.tracer.take();
             self.cost += 1;
             return None;
         };

@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use fift_chain::Delivery;
 use fift_vm::Cell;
-use fift_vm::transaction::Account;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explore::Explorer;
@@ -12,7 +11,7 @@ use super::ground::{self, Heard};
 use super::opening;
 use super::peers::{self, PublicOps};
 use super::position::{Point, Position};
-use super::step::{Step, changes};
+use super::step::Step;
 use crate::words::session::{Journal, Moment, Scene};
 
 /// How many of the tests' messages with one op for one code are studied.
@@ -47,10 +46,22 @@ impl<'s, 'a> Survey<'s, 'a> {
         for moment in histories.iter().flat_map(|history| &history.journal.moments) {
             survey.public_ops.note(&moment.delivery, &moment.scene.chain);
         }
+        histories.iter().for_each(|history| survey.learn_customs(history));
+        survey.studied.clear();
         let Some((top_level, tests)) = histories.split_first() else { return };
         let heard = survey.go_through(top_level, Heard::default());
         for test in tests {
             survey.go_through(test, heard.clone());
+        }
+    }
+
+    /// This comes before any step is judged, since a later test may show that the step is meant.
+    fn learn_customs(&mut self, history: &History) {
+        for (place, moment) in history.journal.moments.iter().enumerate() {
+            if moment.transactions == 0 && self.is_studied(&moment.delivery) {
+                let start = self.start_at(history, place, &Heard::default());
+                self.explorer.judge.learn_custom(&start, &moment.delivery);
+            }
         }
     }
 
@@ -91,7 +102,7 @@ impl<'s, 'a> Survey<'s, 'a> {
 
     fn is_studied(&mut self, delivery: &Delivery) -> bool {
         let Some(step) = Step::of(delivery) else { return false };
-        let code = delivery.account_after().code();
+        let code = delivery.account_after().code().or(delivery.account_before().code());
         if code.is_none_or(fift_chain::internal::is_treasury_code) {
             return false;
         }
@@ -134,12 +145,6 @@ impl<'s, 'a> Survey<'s, 'a> {
             self.explorer.try_steps(start, &[resent.clone(), resent.clone()]);
         }
         let Some(step) = Step::of(&moment.delivery) else { return };
-        let judge = &mut self.explorer.judge;
-        let copy = step.with_sender(start.start.strangers[0]);
-        if step.sender().is_some() && changes(&moment.delivery, Account::data) && judge.is_refused(&start.chain, &copy)
-        {
-            judge.privileged.push(step.clone());
-        }
         if !is_set_up {
             opening::imitate(self.explorer, start, &step);
         }

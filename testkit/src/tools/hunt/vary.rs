@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::layout::{Child, Field, Lack, Layout, cut};
 use super::position::{Position, contracts};
-use super::step::{Step, USUAL_VALUE};
+use super::step::{Played, Step, USUAL_VALUE};
 use crate::guidance::{Form, Operands, Shape, Trace, feature};
 
 const MAX_CONSTANTS: usize = 1024;
@@ -18,6 +18,7 @@ const AMOUNTS: [u128; 7] = [TON / 100, TON / 20, TON / 2, TON, 5 * TON, 20 * TON
 const SMALL_NUMBERS: [u8; 12] = [0, 1, 1, 2, 3, 5, 10, 32, 64, 100, 128, 160];
 const WAITS: [u32; 5] = [0, 60, 3600, 86_400, 31 * 86_400];
 const PADDINGS: [usize; 6] = [1, 8, 32, 64, 256, 512];
+const ADDRESS_BITS: usize = 267;
 const CARRY_BALANCE: u64 = 128;
 /// How often a number is drawn before zero is taken for a field that the others do not fit.
 const DRAWS: usize = 6;
@@ -72,6 +73,13 @@ impl Varier<'_> {
         }
     }
 
+    /// The last step with what it lacked, if it failed for that.
+    pub fn mended(&mut self, played: &Played) -> Option<Step> {
+        let last = self.position.last.as_ref()?;
+        let has_failed = played.cascade.deliveries().iter().any(|delivery| !delivery.is_success());
+        self.supply(&last.step, &last.layout, last.layout.lack.filter(|_| has_failed)?)
+    }
+
     /// The step with what the contract looked for in vain.
     pub fn supply(&mut self, step: &Step, layout: &Layout, lack: Lack) -> Option<Step> {
         let Lack { part, bits, refs, bits_left, shape } = lack;
@@ -86,6 +94,17 @@ impl Varier<'_> {
             Shape::MaybeRef | Shape::Refs(_) => {
                 let payload = self.payload();
                 layout.edited(part, |part| part.children.push(Child::Closed(payload)))
+            }
+            Shape::Dictionary(key_bits) => {
+                let key = match key_bits {
+                    ADDRESS_BITS => Field::Address(Some(self.position.start.strangers[0])),
+                    Int::BITS.. => Field::zeros(key_bits),
+                    _ => Field::Number(self.number(Form::unsigned(key_bits), step.to), Form::unsigned(key_bits)),
+                };
+                layout.edited(part, |part| {
+                    part.fields = vec![Field::Bits(Field::entry_head(key_bits)), key];
+                    part.children.clear();
+                })
             }
             Shape::End if bits_left > 0 => in_place_of_rest(Field::zeros(0)),
             Shape::End => layout.edited(part, |part| part.children.truncate(refs)),
@@ -141,7 +160,7 @@ impl Varier<'_> {
         }
     }
 
-    fn number(&mut self, form: Form, receiver: Address) -> Int {
+    pub fn number(&mut self, form: Form, receiver: Address) -> Int {
         let (bits, signed) = match form {
             Form::Fixed { bits, signed } => (bits, signed),
             Form::Variable { count_bits, signed } => (8 * ((1 << count_bits) - 1), signed),
@@ -190,18 +209,18 @@ impl Varier<'_> {
         self.random.choice(fields.chain(values).collect::<Vec<_>>())
     }
 
-    fn address(&mut self) -> Option<Address> {
+    pub fn address(&mut self) -> Option<Address> {
         let Position { start, chain, .. } = self.position;
-        let drawn = match self.random.u8(..12) {
+        let drawn = match self.random.u8(..13) {
             0 => return None,
             // No account is there, so what is sent to it bounces.
             1 => Some(Address { account: [1; 32], ..start.strangers[0] }),
             2 | 3 => Some(start.strangers[1]),
             4 => self.random.choice(&start.jettons).map(|jetton| jetton.wallets[0]),
             5 => self.random.choice(contracts(chain).collect::<Vec<_>>()).map(|account| account.address()),
-            6 | 7 => {
-                let accounts: Vec<_> = fift_chain::internal::accounts(chain).collect();
-                self.random.choice(accounts).map(|account| account.address())
+            6..9 => {
+                let addresses = fift_chain::internal::accounts(chain).map(|account| account.address());
+                self.random.choice(addresses.filter(|address| !start.strangers.contains(address)).collect::<Vec<_>>())
             }
             _ => None,
         };

@@ -131,7 +131,9 @@ impl Writer<'_> {
             Harm::Code => (plays.last()?, &[Deed::SetCode, Deed::Send]),
             Harm::Signature | Harm::Replay => (plays.last()?, &[Deed::Accept]),
             Harm::Takeover { .. } => (plays.first()?, &[Deed::Save, Deed::Send]),
-            Harm::Jettons(_) | Harm::Peer { .. } | Harm::Invariant => (plays.last()?, &[Deed::Save, Deed::Send]),
+            Harm::Jettons(_) | Harm::Key | Harm::Peer { .. } | Harm::Invariant => {
+                (plays.last()?, &[Deed::Save, Deed::Send])
+            }
         };
         let deliveries = played.cascade.deliveries();
         let is_reached = deliveries.iter().any(|delivery| delivery.receiver() == finding.violation.contract);
@@ -165,6 +167,10 @@ fn wording(harm: Harm, names: &Names, contract: Address) -> (String, String) {
                 format!("a stranger does not get past the check of {name}"),
             )
         }
+        Harm::Key => (
+            format!("a stranger replaces the key that {name} checks signatures with"),
+            format!("a stranger cannot replace the key of {name}"),
+        ),
         Harm::Signature => (
             format!("{name} accepts an external message with a spoiled signature"),
             format!("{name} rejects a spoiled signature"),
@@ -278,6 +284,7 @@ fn check_of(finding: &Finding, speller: &Speller, owners: &[&str]) -> Check {
             comparing(held, "< abort\"the stranger has gained jettons\"", false)
         }
         Harm::Code => comparing(format!("{contract} code-of"), "swap expect=", false),
+        Harm::Key => comparing(format!("{contract} storage"), "swap expect=", true),
         Harm::Destroy => only(format!("{contract} status \"active\" expect=")),
         Harm::Takeover { effect, .. } | Harm::Peer { effect, .. } => match effect {
             Effect::Storage(changed) => {
