@@ -22,6 +22,9 @@ pub struct ReplayArgs {
     /// Run this build in place of the deployed code: anything that `load-code` takes
     #[arg(long, value_name = "FILE")]
     code: Option<PathBuf>,
+    /// Show messages and storage by the types in this TL-B file, ABI or contract; may be repeated
+    #[arg(long, value_name = "FILE")]
+    types: Vec<PathBuf>,
     /// Show every step
     #[arg(long)]
     trace: bool,
@@ -57,6 +60,7 @@ impl ReplayArgs {
             patience: Patience { rate: self.rate, timeout: self.timeout },
             hash: self.transaction.hash,
             code: self.code,
+            types: self.types,
             trace: self.trace,
             test: self.test,
         };

@@ -24,6 +24,8 @@ pub(crate) struct Request {
     pub hash: Hash,
     /// A build to run in place of the deployed code.
     pub code: Option<PathBuf>,
+    /// Files whose types describe its messages and storage.
+    pub types: Vec<PathBuf>,
     pub trace: bool,
     /// Where to write a test that repeats it.
     pub test: Option<PathBuf>,
@@ -102,8 +104,13 @@ fn new_session() -> Result<Session> {
     session.map_err(|error| Error::Invalid(error.message().to_owned()))
 }
 
-/// Gives the user's code, if there is any.
+/// Loads the user's types, and gives the user's code if there is any.
 fn load_files(session: &mut Session, request: &Request) -> Result<Option<Cell>, String> {
+    for path in &request.types {
+        let earlier = session.state.names.catalog().latest_tlb().cloned();
+        let schema = session.loader.load_types(&path.to_string_lossy(), earlier.as_ref())?;
+        session.state.names.add_types(schema);
+    }
     let Some(path) = &request.code else { return Ok(None) };
     let contract = session.loader.load(&path.to_string_lossy())?;
     let code = contract.code.clone();

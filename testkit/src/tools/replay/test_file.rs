@@ -35,6 +35,9 @@ impl<'a> TestFile<'a> {
         }
         let folder = files::folder_of(path);
         let mut loading = String::new();
+        for types in &request.types {
+            _ = writeln!(loading, "{} load-types", string_for(types, folder)?);
+        }
         if let Some(code) = &request.code {
             _ = writeln!(loading, "account {} load-code override-code", string_for(code, folder)?);
         }

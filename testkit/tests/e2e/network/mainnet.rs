@@ -9,8 +9,8 @@ use serde_json::Value as Json;
 use super::mock::Mock;
 use super::replay::EXACT;
 use super::world::{BLOCK_LTS, BlockFacts, Entry, World};
-use super::{run_replay, run_tests};
-use crate::project::Project;
+use super::{run_replay, run_tests, served_at};
+use crate::project::{Project, Ran};
 
 const SHARD_BLOCK: u32 = 71_398_501;
 /// The last of the cases' previous blocks.
@@ -83,4 +83,26 @@ fn every_transaction_of_a_block_is_exact_and_so_is_its_test() {
     let requests = mock.requests().len();
     run_tests(&project, &mock, &[]).success().stdout_has("269 passed");
     assert_eq!(mock.requests().len(), requests);
+}
+
+#[test]
+#[ignore = "needs the recorded block, in the file that MAINNET_CASES names"]
+fn a_fork_before_the_block_makes_each_accounts_transactions_and_does_so_again_offline() {
+    let world = world_of(&fs::read_to_string(env::var("MAINNET_CASES").unwrap()).unwrap());
+    let mut bodies: HashMap<Address, String> = HashMap::new();
+    for Entry { account, data, block, .. } in &world.transactions {
+        let seed = hex::encode(block.seed);
+        let step = format!("0x{seed} set-seed \"{account}\" $>address B64{{{data}}} B>boc tuck replay-tx");
+        *bodies.entry(*account).or_default() += &format!("  {step} tx tx-cell expect=\n");
+    }
+    let tests: String = bodies.iter().map(|(account, body)| format!("\"{account}\" {{\n{body}}} test\n")).collect();
+    let project = Project::with_tests(&tests);
+    project.write("fift-test.toml", format!("[fork]\nblock = {MASTER_BLOCK}"));
+    let passed = format!("{} passed", bodies.len());
+
+    let mock = Mock::serve(world);
+    run_tests(&project, &mock, &[]).success().stdout_has(&passed);
+    let url = mock.url();
+    drop(mock);
+    Ran::of(served_at(project.command(&[]).env("CI", "true"), &url), "").success().stdout_has(&passed);
 }

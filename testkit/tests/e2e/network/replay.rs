@@ -55,6 +55,23 @@ fn a_failure_is_explained_and_traced_in_the_users_source() {
 }
 
 #[test]
+fn types_show_the_storage_by_field_here_and_in_the_test() {
+    let sample = Sample::new();
+    let mock = Mock::serve(sample.world);
+    let project = Project::new();
+    project.write("counter.tlb", "_ count:uint32 roll:uint256 parameter:^Cell = Storage;");
+    let args = [&sample.counts[1], "--types", "counter.tlb", "--test", "tests/a.test.fif"];
+    run_replay(&project, &mock, &args).success().stdout_has("count 11 -> 12");
+    run_tests(&project, &mock, &[]).success();
+    let snapshot = &project.list("tests/snapshots")[0];
+    assert!(project.read(&format!("tests/snapshots/{snapshot}")).contains("count 11 -> 12"));
+
+    let requests = mock.requests().len();
+    run_replay(&project, &mock, &[&sample.counts[1], "--types", "none.tlb"]).misuse().stderr_has("none.tlb");
+    assert_eq!(mock.requests().len(), requests);
+}
+
+#[test]
 fn another_build_is_compared_with_the_network_and_kept_as_a_test() {
     let sample = Sample::new();
     let mock = Mock::serve(sample.world);
