@@ -17,17 +17,21 @@ use super::methods::{Dispatch, Methods, pushed_dictionary};
 const LOOKAHEAD: usize = 32;
 /// How many ways to read a cell as a dictionary are tried. Compilers use one or two.
 const MAX_SHAPES: usize = 8;
+/// The lengths of keys that are tried where a program does not show its own.
+const USUAL_KEY_BITS: [usize; 6] = [19, 32, 8, 16, 64, 256];
 
 /// The starts of the mnemonics that may stand between a constant and its use: they move, push or open values.
 const PASSING: &str = "PU XC POP ROT ROLL REV BLK SWAP DUP OVER NIP TUCK DROP 2 NOP CTOS NULL THROWIF";
 /// The same for those that put a value out of sight, to be used elsewhere.
 const HIDING: &str = "SETGLOB CALL JMP RET EXECUTE IF CONDSEL TUPLE TPUSH SETINDEX SETCONT";
+/// The same for those that take a reference out of a slice.
+const OPENING: &str = "LDREF PLDREF LDDICT PLDDICT LDOPTREF PLDOPTREF";
 
 /// The code in a constant.
 pub(super) enum Held {
     Block(Slice),
     Methods(Methods),
-    /// The values of a prefix dictionary.
+    /// The values of a prefix dictionary, or the code behind a constant's references.
     Cases(Vec<Slice>),
 }
 
@@ -122,11 +126,38 @@ impl Runners {
                 let own_length = after.first().and_then(pushed_length);
                 let mut lengths = own_length.iter().chain(&self.key_bits);
                 let methods = lengths.find_map(|&key_bits| self.code_in_dictionary(cell, key_bits, after, dialect));
-                methods.or_else(|| self.code_in_slice(cell.to_slice(), after, dialect))
+                methods
+                    .or_else(|| self.any_dictionary(cell, dialect).filter(|_| is_put_aside(after)))
+                    .or_else(|| self.code_in_slice(cell.to_slice(), after, dialect))
             }
             Argument::Slice(slice) => self.code_in_slice(slice.clone(), after, dialect),
             _ => None,
         }
+    }
+
+    /// How the program may run a value of a dictionary that it cannot be seen to push.
+    fn unseen_dispatch(&self) -> Option<Dispatch> {
+        self.dispatches.first().copied().or(self.blesses.then_some(Dispatch::Unsigned))
+    }
+
+    /// The code in a cell that may be such a dictionary, with keys of any likely length.
+    fn any_dictionary(&self, root: &Cell, dialect: Dialect) -> Option<Held> {
+        let dispatch = self.unseen_dispatch()?;
+        let lengths = self.key_bits.iter().chain(&USUAL_KEY_BITS);
+        let mut readings = lengths.filter_map(|&key_bits| Held::dictionary(root, key_bits, dispatch));
+        readings.find(|held| held.looks_like_code(dialect))
+    }
+
+    /// The code that the references of a constant may lead to.
+    fn code_in_references(&self, slice: &Slice, dialect: Dialect) -> Option<Held> {
+        let code_in = |cell: &Cell| {
+            let block =
+                || Some(Held::Block(cell.to_slice())).filter(|block| self.blesses && block.looks_like_code(dialect));
+            self.any_dictionary(cell, dialect).or_else(block)
+        };
+        let held = slice.refs().iter().filter(|cell| !cell.is_exotic()).filter_map(code_in);
+        let pieces: Vec<Slice> = held.flat_map(|held| held.code()).map(|(code, _)| code).collect();
+        (!pieces.is_empty()).then_some(Held::Cases(pieces))
     }
 
     fn code_in_dictionary(&self, root: &Cell, key_bits: usize, after: &[Listed], dialect: Dialect) -> Option<Held> {
@@ -136,21 +167,27 @@ impl Runners {
         }
         let dispatch = match user {
             Some(user) if first_use(&after[user + 1..]).is_some_and(blesses) => Dispatch::Unsigned,
-            Some(user) if after[..user].iter().all(passes) => return None,
-            _ => self.dispatches.first().copied().or(self.blesses.then_some(Dispatch::Unsigned))?,
+            // It is only read here, though what is read may be made a continuation later.
+            Some(user) if after[..user].iter().all(passes) && !self.blesses => return None,
+            _ => self.unseen_dispatch()?,
         };
         Held::dictionary(root, key_bits, dispatch).filter(|held| held.looks_like_code(dialect))
     }
 
     fn code_in_slice(&self, slice: Slice, after: &[Listed], dialect: Dialect) -> Option<Held> {
-        let block = Held::Block(slice);
-        let may_run = match first_use(after) {
-            Some(name) if blesses(name) => true,
-            Some(name) if !starts_with_any(name, HIDING) => false,
-            _ => self.blesses,
-        };
-        (may_run && block.looks_like_code(dialect)).then_some(block)
+        let (block, user) = (Held::Block(slice.clone()), first_use(after));
+        let may_run = user.is_some_and(blesses) || (self.blesses && is_put_aside(after));
+        if may_run && block.looks_like_code(dialect) {
+            return Some(block);
+        }
+        let may_be_opened = is_put_aside(after) || user.is_some_and(|name| starts_with_any(name, OPENING));
+        may_be_opened.then(|| self.code_in_references(&slice, dialect)).flatten()
     }
+}
+
+/// Whether the constant before these instructions leaves sight unused.
+fn is_put_aside(after: &[Listed]) -> bool {
+    first_use(after).is_none_or(|name| starts_with_any(name, HIDING))
 }
 
 pub(super) fn is_constant(decoded: &Decoded) -> bool {

@@ -355,7 +355,7 @@ impl Printer {
                 Some(Held::Methods(methods)) if self.can_rebuild(methods) => return self.dictionary(methods),
                 _ => return self.cell(cell, Role::Data),
             },
-            (_, Argument::Slice(code)) if held.is_some() => {
+            (_, Argument::Slice(code)) if matches!(held.as_deref(), Some(Held::Block(_))) => {
                 self.block("<{", code, 0);
                 "}>s".to_owned()
             }
