@@ -49,6 +49,8 @@ pub(crate) struct CallLine<'a> {
     pub label: &'a str,
     pub contract: &'a str,
     pub sender: Option<&'a str>,
+    /// The get-method or the op.
+    pub method: Option<&'a str>,
     pub value: Option<u128>,
     pub gas: Option<u64>,
     pub fees: Option<u128>,
@@ -69,9 +71,10 @@ impl<'a> CallLine<'a> {
             rest = after;
         }
         let label = line[..line.len() - rest.len()].strip_suffix(':')?;
-        let contract = match head[..] {
-            [_, "->", contract, _] | ["tick" | "tock" | "run", contract] | ["get", contract, _] => contract,
-            [folded @ "...", _, "more", "calls:"] => folded,
+        let (contract, method) = match head[..] {
+            [_, "->", contract, method] | ["get", contract, method] => (contract, method.strip_suffix(':')),
+            ["tick" | "tock" | "run", contract] => (contract, None),
+            [folded @ "...", _, "more", "calls:"] => (folded, None),
             _ => return None,
         };
         let facts = tokens(rest);
@@ -80,6 +83,7 @@ impl<'a> CallLine<'a> {
             label,
             contract: contract.trim_end_matches(':'),
             sender: (head.get(1) == Some(&"->")).then(|| head[0]),
+            method,
             value: fact("value").and_then(nanotons),
             gas: fact("gas").and_then(|gas| gas.parse().ok()),
             fees: fact("fees").and_then(nanotons),

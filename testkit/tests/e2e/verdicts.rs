@@ -303,6 +303,18 @@ fn a_gas_gate_follows_renamed_files_and_must_compare_something() {
     project.run_in_ci(&gate).failure().stderr_has("no gas was compared");
 }
 
+#[test]
+fn a_gas_gate_follows_renamed_accounts_and_ops() {
+    let project = paying("alice c GR$1 7 <op send  alice bob GR$1 null send");
+    project.commit();
+    let gate = ["gas", "--against", "HEAD", "--fail-above", "0"];
+    project.write("vault.fif", PAYER).edit("a.test.fif", "\"c.fif\"", "7 \"pay\" op-name  \"vault.fif\"");
+    project.run(&gate).success().stdout_has("3 unchanged, 0 new, 0 gone");
+    project.edit("vault.fif", "<{", "<{ NOP").run(&gate).failure().stdout_has("alice -> vault pay");
+
+    project.edit("a.test.fif", "7 <op", "8 <op").run(&gate).success().stdout_has("2 unchanged, 1 new, 1 gone");
+}
+
 #[cfg(unix)]
 #[test]
 fn pruning_deletes_nothing_live_through_links() {

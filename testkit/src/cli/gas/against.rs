@@ -1,10 +1,8 @@
 //! The gas of each call now, beside what the snapshots at a git revision hold.
 
-use std::collections::{HashMap, VecDeque};
-
 use serde_json::json;
 
-use super::{Format, GasArgs, JSON_FORMAT, Measure, earlier};
+use super::{Format, GasArgs, JSON_FORMAT, Measure, earlier, pairing};
 use crate::cli::Status;
 use crate::cli::args::in_ci;
 use crate::runner::{Suite, TestCase, TestRun};
@@ -61,12 +59,12 @@ pub(super) fn run(suite: &Suite, args: &GasArgs, revision: &str) -> Result<Statu
 }
 
 impl Comparison {
-    /// Pairs the calls of one test that have the same label, in order, so that an added call shifts no other.
     fn add(&mut self, test: &str, old: &str, new: &str) {
-        let mut earlier: HashMap<&str, VecDeque<u64>> = HashMap::new();
-        lines::metered_calls(old).for_each(|(call, gas)| earlier.entry(call.label).or_default().push_back(gas));
-        for (call, after) in lines::metered_calls(new) {
-            let Some(before) = earlier.get_mut(call.label).and_then(VecDeque::pop_front) else {
+        let [old, new] = [old, new].map(|text| lines::metered_calls(text).collect::<Vec<_>>());
+        let counterparts = pairing::counterparts(&old, &new);
+        self.removed += old.len() - counterparts.iter().flatten().count();
+        for ((call, after), counterpart) in new.into_iter().zip(counterparts) {
+            let Some((_, before)) = counterpart.map(|place| &old[place]).cloned() else {
                 self.added += 1;
                 continue;
             };
@@ -77,7 +75,6 @@ impl Comparison {
                 self.changes.push((test.to_owned(), GasChange { call: call.label.to_owned(), before, after }));
             }
         }
-        self.removed += earlier.values().map(VecDeque::len).sum::<usize>();
     }
 
     fn render(&self, revision: &str, draw: fn(&Table) -> String, escape: fn(&str) -> String) -> String {

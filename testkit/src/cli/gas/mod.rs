@@ -2,6 +2,7 @@
 
 mod against;
 mod earlier;
+mod pairing;
 mod usage;
 
 use std::path::Path;
