@@ -1,15 +1,19 @@
 //! All that followed from what a test started on a quiet chain.
 
+use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
 
 use fift_vm::{Address, Slice};
 
 use crate::labels::{AccountNames, Labels};
+use crate::scans::{Matches, Scans};
 use crate::{Delivery, Pattern};
 
 /// Deeper transactions are shown at this depth, so that a long chain stays narrow.
 const MAX_SHOWN_DEPTH: usize = 12;
+/// How many transactions a search for the first match tries before it turns to what earlier searches found.
+const EARLY: usize = 16;
 
 /// The transactions that followed from what was sent while no message was in flight. It prints as a tree.
 #[derive(Clone)]
@@ -29,6 +33,7 @@ pub(crate) struct History {
     total_gas: u64,
     first_failure: Option<usize>,
     first_rejection: Option<usize>,
+    scans: RefCell<Scans>,
 }
 
 impl History {
@@ -85,16 +90,8 @@ impl Cascade {
 
     /// The nanotons that an account gained; negative for a loss.
     pub fn balance_change(&self, account: Address) -> i128 {
-        let mut change = 0i128;
-        for (_, cost) in self.history.payments.iter().filter(|(payer, _)| *payer == account) {
-            change = change.saturating_sub(cost.cast_signed());
-        }
-        for delivery in self.deliveries().iter().filter(|delivery| delivery.receiver == account) {
-            let before = delivery.account_before().balance().coins.cast_signed();
-            let after = delivery.account_after().balance().coins.cast_signed();
-            change = change.saturating_add(after - before);
-        }
-        change
+        let History { scans, payments, deliveries, .. } = &*self.history;
+        scans.borrow_mut().balance_change(account, payments, deliveries)
     }
 
     /// The bodies of the external messages that its contracts sent.
@@ -143,8 +140,22 @@ impl Cascade {
         self.deliveries().iter().map(|delivery| &**delivery).filter(|delivery| delivery.result.is_ok())
     }
 
+    fn matches(&self, pattern: &Pattern) -> Matches {
+        self.history.scans.borrow_mut().matches(pattern, self.deliveries())
+    }
+
+    fn first_match(&self, pattern: &Pattern) -> Option<&Delivery> {
+        // Most matches come early, and those need no reading of the rest.
+        let is_match = |delivery: &&Delivery| pattern.matches(delivery);
+        let early = self.transactions().take(EARLY).find(is_match);
+        if early.is_some() || self.deliveries().len() <= EARLY {
+            return early;
+        }
+        Some(&self.deliveries()[self.matches(pattern).first?])
+    }
+
     pub(crate) fn expect_tx(&self, pattern: &Pattern, labels: &dyn Labels) -> Result<&Delivery, Mismatch> {
-        if let Some(found) = self.matching(pattern).next() {
+        if let Some(found) = self.first_match(pattern) {
             return Ok(found);
         }
         let message = format!("no transaction matches: {}", pattern.describe(labels));
@@ -160,14 +171,14 @@ impl Cascade {
     pub(crate) fn expect_no_tx(&self, pattern: &Pattern, labels: &dyn Labels) -> Result<(), Mismatch> {
         self.expect_begun()?;
         expect_possible(pattern, labels)?;
-        let Some(found) = self.matching(pattern).next() else { return Ok(()) };
+        let Some(found) = self.first_match(pattern) else { return Ok(()) };
         let message = format!("a transaction matches: {}", pattern.describe(labels));
         Err(Mismatch { message, notes: vec![labels.delivery(found)] })
     }
 
     pub(crate) fn count_tx(&self, pattern: &Pattern, labels: &dyn Labels) -> Result<usize, Mismatch> {
         expect_possible(pattern, labels)?;
-        Ok(self.matching(pattern).count())
+        Ok(self.matches(pattern).count)
     }
 
     pub(crate) fn expect_success(&self, labels: &dyn Labels) -> Result<(), Mismatch> {

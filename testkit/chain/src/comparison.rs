@@ -97,7 +97,7 @@ impl Fact {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Relation {
     Equal,
     AtLeast,
@@ -108,6 +108,12 @@ pub(crate) struct Comparison {
     pub field: Field,
     pub relation: Relation,
     pub expected: Fact,
+}
+
+impl PartialEq for Comparison {
+    fn eq(&self, other: &Self) -> bool {
+        self.field.name == other.field.name && self.relation == other.relation && self.expected == other.expected
+    }
 }
 
 impl Comparison {

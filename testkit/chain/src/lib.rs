@@ -66,6 +66,7 @@ pub mod internal;
 mod labels;
 mod machine;
 mod pattern;
+mod scans;
 mod sending;
 mod source;
 

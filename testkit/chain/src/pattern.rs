@@ -185,10 +185,17 @@ impl Pattern {
         &self.0
     }
 
+    /// Whether the two are known to ask the same.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let is_same = |(first, second): (&Rc<dyn Condition>, &Rc<dyn Condition>)| {
+            Rc::ptr_eq(first, second) || as_comparison(first).is_some_and(|first| Some(first) == as_comparison(second))
+        };
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(is_same)
+    }
+
     /// The field of which it asks two things that cannot both hold, if there is one.
     pub(crate) fn contradicted_field(&self) -> Option<&str> {
-        let comparisons =
-            || self.0.iter().filter_map(|condition| (&**condition as &dyn Any).downcast_ref::<Comparison>());
+        let comparisons = || self.0.iter().filter_map(as_comparison);
         let contradicted = comparisons().find(|first| comparisons().any(|second| first.contradicts(second)))?;
         Some(contradicted.field.name)
     }
@@ -217,6 +224,10 @@ impl Pattern {
     fn unmet(&self, delivery: &Delivery) -> impl Iterator<Item = &Rc<dyn Condition>> {
         self.0.iter().filter(|condition| !condition.holds(delivery))
     }
+}
+
+fn as_comparison(condition: &Rc<dyn Condition>) -> Option<&Comparison> {
+    (&**condition as &dyn Any).downcast_ref()
 }
 
 impl fmt::Debug for Pattern {

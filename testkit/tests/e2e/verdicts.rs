@@ -203,6 +203,21 @@ fn a_pattern_that_nothing_could_match_rules_nothing_out() {
 }
 
 #[test]
+fn questions_asked_after_every_step_see_each_new_transaction() {
+    let source = "\"a\" treasury constant a  \"b\" treasury constant b  <{ 40 THROW }>c <b b> deploy constant c
+        { a b GR$1 null post } 100 times  a c GR$1 null post
+        0 { 1+ step  tx b to= count-tx over expect=  tx c to= expect-no-tx  tx GR$2 value>= count-tx 0 expect=
+          tx GR$2 value<= count-tx over expect=  b balance-change over GR$1 6667 - * expect= } 100 times drop
+        save-chain  step  tx c to= expect-tx  restore-chain  tx c to= expect-no-tx
+        step  \"last\" type  tx c to= expect-no-tx";
+    Project::with_tests(source)
+        .run(&[])
+        .failure()
+        .stdout_has("a transaction matches: to contract")
+        .stdout_has("output:\n  last");
+}
+
+#[test]
 fn exit_code_zero_does_not_excuse_a_message_that_was_never_accepted() {
     let sends = "<{ }>c <b b> deploy null send-external  0 expect-exit";
     fails(&format!("\"t\" {{ {sends} }} test"), "rejected the external message");
