@@ -90,10 +90,11 @@ fn every_transaction_of_a_block_is_exact_and_so_is_its_test() {
 fn a_fork_before_the_block_makes_each_accounts_transactions_and_does_so_again_offline() {
     let world = world_of(&fs::read_to_string(env::var("MAINNET_CASES").unwrap()).unwrap());
     let mut bodies: HashMap<Address, String> = HashMap::new();
-    for Entry { account, data, block, .. } in &world.transactions {
+    for Entry { account, data, hash, block, .. } in &world.transactions {
         let seed = hex::encode(block.seed);
-        let step = format!("0x{seed} set-seed \"{account}\" $>address B64{{{data}}} B>boc tuck replay-tx");
-        *bodies.entry(*account).or_default() += &format!("  {step} tx tx-cell expect=\n");
+        let step = format!("0x{seed} set-seed \"{account}\" $>address B64{{{data}}} B>boc replay-tx");
+        let check = format!("\"{account}\" $>address shard-account <s 256 u@ 0x{} expect=", hex::encode(hash));
+        *bodies.entry(*account).or_default() += &format!("  {step}\n  {check}\n");
     }
     let tests: String = bodies.iter().map(|(account, body)| format!("\"{account}\" {{\n{body}}} test\n")).collect();
     let project = Project::with_tests(&tests);
