@@ -21,6 +21,38 @@ pub struct Catalog {
     shared: Rc<[Schema]>,
     /// What names have been found to mean, since telling namesakes apart takes a walk through each.
     found: Rc<RefCell<HashMap<String, Vec<Type>>>>,
+    /// A report asks about one body several times in a row: for its name, and then for its fields.
+    latest_message: Rc<RefCell<Option<(Question, Option<Record>)>>>,
+}
+
+/// All that decides how a message is read.
+struct Question {
+    body: Slice,
+    sender: Option<Schema>,
+    receiver: Option<Schema>,
+    receiver_has_code: bool,
+}
+
+impl Question {
+    fn new(body: &Slice, sender: Party, receiver: Party) -> Self {
+        Self {
+            body: body.clone(),
+            sender: sender.schema.cloned(),
+            receiver: receiver.schema.cloned(),
+            receiver_has_code: receiver.code.is_some(),
+        }
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        let is_same = |first: &Option<Schema>, second: &Option<Schema>| match (first, second) {
+            (Some(first), Some(second)) => first.is(second),
+            _ => first.is_none() && second.is_none(),
+        };
+        is_same(&self.sender, &other.sender)
+            && is_same(&self.receiver, &other.receiver)
+            && self.receiver_has_code == other.receiver_has_code
+            && self.body == other.body
+    }
 }
 
 /// What is known of an account that sends, receives or stores data.
@@ -43,6 +75,7 @@ impl Catalog {
     pub fn add_own(&mut self, schema: Schema) {
         self.loaded = prepend(&schema, &self.loaded);
         self.found = Rc::default();
+        self.latest_message = Rc::default();
     }
 
     /// The TL-B schema that was added last, whose types the next file may use.
@@ -129,6 +162,18 @@ impl Catalog {
     ///
     /// The first that knows the op decides: the receiver's contract, the sender's, any that is loaded, a standard.
     pub fn message(&self, body: &Slice, sender: Party, receiver: Party) -> Option<Record> {
+        let question = Question::new(body, sender, receiver);
+        if let Some((latest, answer)) = &*self.latest_message.borrow()
+            && latest.is(&question)
+        {
+            return answer.clone();
+        }
+        let answer = self.read_message(body, sender, receiver);
+        self.latest_message.replace(Some((question, answer.clone())));
+        answer
+    }
+
+    fn read_message(&self, body: &Slice, sender: Party, receiver: Party) -> Option<Record> {
         // A message without an op can only be told by who gets it.
         let expected = || self.declared(body, receiver, |contents| &contents.internal);
         match receiver.schema {

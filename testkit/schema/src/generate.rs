@@ -40,11 +40,11 @@ impl Type {
         self.generate_except(&[], entropy)
     }
 
-    /// Like [`Type::generate`], but the fields with these names get their initial values, since the caller sets them.
+    /// Like [`Type::generate`], for a caller who then sets the fields at these paths. They may have custom serializers.
     pub fn generate_except(&self, kept: &[&str], entropy: &mut dyn Entropy) -> Result<Record> {
-        let mut generator = Generator { work: Work::new(), schema: &self.schema, entropy, depth: 0 };
+        let mut generator = Generator { work: Work::new(), schema: &self.schema, entropy, kept, path: Vec::new() };
         let made = generator.attempt(|generator| {
-            let record = generator.record(&self.declaration.constructors, &self.arguments, kept)?;
+            let record = generator.record(&self.declaration.constructors, &self.arguments)?;
             if !record.0.constructor.is_for_method {
                 record.encode()?;
             }
@@ -58,7 +58,10 @@ struct Generator<'a> {
     work: Work,
     schema: &'a Schema,
     entropy: &'a mut dyn Entropy,
-    depth: usize,
+    /// The paths that the caller sets.
+    kept: &'a [&'a str],
+    /// The fields that lead to the value being made.
+    path: Vec<Rc<str>>,
 }
 
 impl Generator<'_> {
@@ -74,25 +77,25 @@ impl Generator<'_> {
         Ok(None)
     }
 
-    fn record(
-        &mut self,
-        constructors: &[Rc<Constructor>],
-        arguments: &Rc<[Argument]>,
-        kept: &[&str],
-    ) -> Result<Record> {
+    fn record(&mut self, constructors: &[Rc<Constructor>], arguments: &Rc<[Argument]>) -> Result<Record> {
         let possible: Vec<_> =
             constructors.iter().filter(|constructor| constructor.scope_for(arguments).is_some()).collect();
         let constructor =
             possible.get(self.choice(possible.len())).ok_or_else(|| Error::new("the type has no values"))?;
         let schema = self.schema;
         let mut field = |index: usize, shape: &Shape| {
-            if kept.contains(&&*constructor.fields[index].name) {
-                self.work.initial(schema, shape)
-            } else {
-                self.value(shape)
-            }
+            self.path.push(Rc::clone(&constructor.fields[index].name));
+            let is_skipped = self.path.len() == 1 && self.is_kept();
+            let value = if is_skipped { self.work.initial(schema, shape) } else { self.value(shape) };
+            self.path.pop();
+            value
         };
         Record::assemble(schema, constructor, arguments, &mut field)
+    }
+
+    /// Whether the caller sets the value being made, or a field that holds it.
+    fn is_kept(&self) -> bool {
+        (1..=self.path.len()).any(|length| self.kept.contains(&&*self.path[..length].join(".")))
     }
 
     fn value(&mut self, shape: &Shape) -> Result<Datum> {
@@ -127,17 +130,16 @@ impl Generator<'_> {
                 Datum::List((0..count).map(|_| self.value(item)).collect::<Result<_>>()?)
             }
             Shape::Dictionary(map) => self.dictionary(map)?,
-            Shape::Declared(..) if self.depth == MAX_DEPTH => self.work.initial(self.schema, shape)?,
+            Shape::Declared(..) if self.path.len() > MAX_DEPTH => self.work.initial(self.schema, shape)?,
             Shape::Declared(index, arguments) => {
-                self.depth += 1;
-                let record = self.record(&self.schema.declaration(*index).constructors, arguments, &[]);
-                self.depth -= 1;
-                Datum::Record(record?)
+                Datum::Record(self.record(&self.schema.declaration(*index).constructors, arguments)?)
             }
+            Shape::Custom(..) if self.is_kept() => self.work.initial(self.schema, shape)?,
             Shape::Custom(name, _) => {
-                return Err(
-                    Error::new(format!("{name} has a custom serializer, so its values are not known")).into_final()
-                );
+                let error = Error::new(format!("{name} has a custom serializer, so its values are not known"));
+                return Err(error
+                    .with_help("give the field its bits, or a generator of them, with `with`")
+                    .into_final());
             }
         })
     }

@@ -1,5 +1,6 @@
 //! The fuzz targets' checks, on their seeds and on every input that has found a fault.
 
+mod damage;
 mod seeds;
 #[path = "../../fuzz/src/lib.rs"]
 mod targets;
@@ -24,6 +25,7 @@ const TARGETS: &[Target] = &[
 
 /// How many of each target's seeds are replayed. Other tests run the cases that they come from.
 const SAMPLE: usize = 25;
+const DAMAGED_COPIES: usize = 20;
 
 fn fuzz_folder(kind: &str, target: &Target) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz").join(kind).join(target.name)
@@ -49,6 +51,16 @@ fn seeds_pass() {
         let seeds = (target.seeds)();
         assert!(seeds.len() > 5, "{}", target.name);
         seeds.iter().step_by(seeds.len().div_ceil(SAMPLE)).for_each(|seed| (target.check)(seed));
+    }
+}
+
+#[test]
+fn damaged_types_are_read_or_refused() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for seed in seeds::types() {
+        for _ in 0..DAMAGED_COPIES {
+            targets::types::check(&damage::types(&seed, &mut random));
+        }
     }
 }
 

@@ -37,13 +37,17 @@ pub(crate) enum Primitive {
         is_inline: bool,
     },
     List(ListLayout),
+    /// `SnakeData n`: text, through however many references the data has.
+    Snake,
 }
 
 impl Primitive {
     /// For each of its arguments, whether that is a number.
     pub fn takes_numbers(self) -> &'static [bool] {
         match self {
-            Self::Int { .. } | Self::VariableInt { .. } | Self::AtMost | Self::Below | Self::Bits => &[true],
+            Self::Int { .. } | Self::VariableInt { .. } | Self::AtMost | Self::Below | Self::Bits | Self::Snake => {
+                &[true]
+            }
             Self::Ref | Self::Maybe | Self::List(_) => &[false],
             Self::Conditional | Self::Repeated | Self::Dictionary { .. } => &[true, false],
             Self::Either => &[false, false],
@@ -77,6 +81,7 @@ impl Primitive {
                 Shape::Dictionary(Rc::new(Dictionary { key, value: shape(1), is_inline }))
             }
             Self::List(layout) => Shape::List(layout, Rc::new(shape(0))),
+            Self::Snake => Shape::Text,
         })
     }
 }

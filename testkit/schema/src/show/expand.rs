@@ -96,6 +96,9 @@ impl<'a> Expander<'a> {
 
     fn variant(&mut self, schema: &Schema, union: &Union, index: usize, datum: &Datum) -> Result<Node> {
         let variant = &union.variants[index];
+        if union.kind == UnionKind::Choice && variant.shape == Shape::Nothing && &*variant.name == "void" {
+            return Ok(Node::Member(Rc::clone(&variant.name)));
+        }
         let node = self.value(schema, &variant.shape, datum)?;
         let needs_label = match (union.kind, &node) {
             (UnionKind::View, _) => false,

@@ -11,6 +11,8 @@ use crate::{Catalog, Record, Result, Selection};
 const REACH: Reach = Reach { cells: 32, entries: 16, depth: 12, is_strict: false };
 /// A number longer than any amount is a hash or a key, and is written in hexadecimal.
 const MAX_DECIMAL_BITS: usize = 128;
+/// Room for a field's name and a number or an account's name.
+const USUAL_FIELD_BYTES: usize = 48;
 
 /// Writes values on one line, as `Transfer {amount 300, to @bob}`.
 #[derive(Clone, Copy)]
@@ -38,7 +40,13 @@ impl<'a> Printer<'a> {
     /// Each field as `amount 300`.
     pub fn fields(&self, record: &Record) -> Vec<String> {
         let Ok(Node::Record(_, fields)) = self.expander().record(record) else { return Vec::new() };
-        fields.iter().map(|(name, node)| format!("{name} {}", self.node(node))).collect()
+        let text_of = |(name, node): &(Rc<str>, Node)| {
+            let mut text = String::with_capacity(USUAL_FIELD_BYTES);
+            text.extend([name, " "]);
+            self.write(node, &mut text);
+            text
+        };
+        fields.iter().map(text_of).collect()
     }
 
     /// One value.

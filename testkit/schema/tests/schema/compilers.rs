@@ -149,6 +149,19 @@ fn a_custom_serializer_leaves_bits() {
 }
 
 #[test]
+fn a_custom_field_within_another_can_be_left_to_the_caller() {
+    let mut abi = build("kinds.tolk")["abi"].take();
+    let declarations = abi["declarations"].as_array_mut().unwrap();
+    let custom = declarations.iter().find(|found| found["name"] == "Custom").unwrap()["ty_idx"].clone();
+    declarations.iter_mut().find(|found| found["name"] == "Pong").unwrap()["fields"][0]["ty_idx"] = custom;
+    let outer = catalog_of(Schema::from_tolk("Kinds", &abi, &Json::Null).unwrap()).find("Pong").unwrap();
+    assert!(explained(outer.generate_except(&["at.after"], &mut random())).starts_with("`at.short`: Short has"));
+    let bits = Datum::Slice(cell("1010", &[]).into());
+    let made = outer.generate_except(&["at.short"], &mut random()).unwrap().with("at.short", &bits).unwrap();
+    assert_eq!(made.encode().unwrap().bit_len(), 3 + 8 + 4 + 8);
+}
+
+#[test]
 fn fields_whose_place_a_custom_serializer_hides_are_not_guessed() {
     let mut abi = build("kinds.tolk")["abi"].take();
     let custom =

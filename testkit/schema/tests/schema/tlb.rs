@@ -68,6 +68,31 @@ fn a_usual_declaration_keeps_the_native_type_and_another_replaces_it() {
 }
 
 #[test]
+fn token_content_is_text_as_projects_declare_it() {
+    let snake = "end$_ {k:#} bytes:(bits k) = SnakeData ~0;
+        more$_ {k:#} {n:#} bytes:(bits k) rest:^(SnakeData ~n) = SnakeData ~(n + 1);
+        _ {n:#} all:(SnakeData ~n) = Text;";
+    let content = "link$1 address:Text = Content;  whole$0 bytes:(SnakeData ~n) = Content;";
+    let letter = cell("0110 1001", &[]);
+    for text in [content.to_owned(), format!("{snake} {content}")] {
+        let types = catalog(&text);
+        assert_eq!(shown(&types, "Content", &cell("1 0110 1000", &[&letter])), r#"link {address "hi"}"#);
+        assert_eq!(shown(&types, "Content", &cell("0 0110 1000", &[&letter])), r#"whole {bytes "hi"}"#);
+    }
+}
+
+#[test]
+fn a_list_of_actions_needs_no_declaration() {
+    let types = catalog("_ {n:#} actions:^(OutList n) = Batch;");
+    let empty = cell("", &[]);
+    let set_code = cell(&format!("{:032b}", 0xad4d_e08e_u32), &[&empty, &empty]);
+    assert_eq!(
+        shown(&types, "Batch", &cell("", &[&set_code])),
+        "Batch {actions OutList {prev OutList, action SetCodeAction {code C{}}}}"
+    );
+}
+
+#[test]
 fn a_file_may_use_the_types_of_an_earlier_one() {
     let first = Schema::from_tlb("first", "_ x:uint2 = Inner;", None).unwrap();
     let mut types = Catalog::default();

@@ -32,8 +32,9 @@ impl Schema {
         }
         let layouts = storage::layouts(&mut reader, &contents.name, init, code)?;
         for declaration in contents.declarations.clone() {
-            // Under its name users want the data cell, and not the bare fields.
-            if !layouts.iter().any(|layout| layout.name == declaration.name) {
+            // Under such a name users want the data cell, and not the bare fields. The ABI also has the fields of the
+            // other contracts in its sources, but only their own packages tell their headers.
+            if !declaration.name.ends_with(DATA_SUFFIX) {
                 contents.add_name(declaration);
             }
         }

@@ -1,5 +1,6 @@
 //! TL-B tokens as declarations.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::lexer::{Kind, Position, Token};
@@ -104,7 +105,7 @@ impl<'a, 't> Parser<'a, 't> {
         let start = self.next;
         let name = self.expect_kind(Kind::Name, "the name of a constructor")?;
         let declared_tag = if self.peek().kind == Kind::Tag { Some(tag(self.advance())?) } else { None };
-        let items = self.items("=")?;
+        let written_items = self.items("=")?;
         let type_name = self.expect_kind(Kind::Name, "the name of a type")?;
         let mut parameters = Vec::new();
         while self.starts_operand() && self.tokens[self.next + 1].kind != Kind::Tag {
@@ -116,6 +117,7 @@ impl<'a, 't> Parser<'a, 't> {
             None => implicit_tag(&self.tokens[start..self.next]),
         };
         self.expect(";")?;
+        let items = undeclared_outputs(&self.tokens[start..self.next]).chain(written_items).collect();
         Ok(Rule { name, tag, is_exotic, items, type_name, parameters })
     }
 
@@ -262,6 +264,15 @@ impl<'a, 't> Parser<'a, 't> {
             if token.kind == Kind::End { "the end of the text".to_owned() } else { format!("`{}`", token.text) };
         Error::new(format!("expected {expected}, found {found}")).at(token.position)
     }
+}
+
+/// A `{n:#}` for each `~n` of a rule that lacks one, as the standard for token data does.
+fn undeclared_outputs<'a>(tokens: &[Token<'a>]) -> impl Iterator<Item = Item<'a>> {
+    let mut declared: BTreeSet<&str> =
+        tokens.windows(2).filter(|pair| pair[1].text == ":").map(|pair| pair[0].text).collect();
+    let outputs = tokens.windows(2).filter(|pair| pair[0].text == "~" && pair[1].kind == Kind::Name);
+    let names = outputs.map(|pair| pair[1]).filter(move |name| declared.insert(name.text));
+    names.map(|name| Item::Variable { name, is_number: true })
 }
 
 /// `$` and binary digits, or `#` and hexadecimal ones. After those, a `_` takes off the last 1 bit and what follows it.
