@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::Status;
+use super::{Status, first_test};
 use crate::project::{TEST_SUFFIX, config, load};
 use crate::snapshot;
 use crate::support::error::{Error, Result};
@@ -29,8 +29,6 @@ const EXAMPLE: [(&str, &str); 3] = [
 
 const EXAMPLE_SETTINGS: (&str, &str) = (config::FILE_NAME, include_str!("../../template/fift-test.toml.in"));
 const IGNORED: (&str, &str) = (".gitignore", "*.snap.new\n.fift-test-*.tmp\n");
-/// The first test of the contract called NAME.
-const CONTRACT_TEST: &str = include_str!("../../template/contract.test.fif.in");
 
 pub(super) fn run(args: &InitArgs) -> Result<Status> {
     let folder = &args.folder;
@@ -41,9 +39,7 @@ pub(super) fn run(args: &InitArgs) -> Result<Status> {
     if contracts.is_empty() {
         write_example(folder)?;
     }
-    for name in &contracts {
-        write_first_test(folder, name, &contracts)?;
-    }
+    write_first_tests(folder, &contracts)?;
     create(folder, IGNORED)?;
 
     let folder = files::display(folder);
@@ -59,17 +55,34 @@ fn write_example(folder: &Path) -> Result<()> {
     EXAMPLE.into_iter().chain([EXAMPLE_SETTINGS]).try_for_each(|file| create(folder, file))
 }
 
-fn write_first_test(folder: &Path, contract: &str, all: &BTreeSet<String>) -> Result<()> {
-    if contract.contains(|character: char| character == '"' || character.is_control()) {
-        return support::print(&style::note(format!("{contract:?} gets no test: a Fift string cannot hold its name")));
+fn write_first_tests(folder: &Path, contracts: &BTreeSet<String>) -> Result<()> {
+    let mut untested = Vec::new();
+    for contract in contracts {
+        let path = folder.join(test_file_name(contract, contracts));
+        if !first_test::fits_a_string(contract) {
+            support::print(&style::note(format!("{contract:?} gets no test: a Fift string cannot hold its name")))?;
+        } else if exists(&path) {
+            support::print(&format!("kept {}\n", files::display(&path)))?;
+        } else {
+            untested.push(contract.as_str());
+        }
     }
+    for (contract, test) in untested.iter().zip(first_test::for_each(&untested, folder)?) {
+        create(folder, (&test_file_name(contract, contracts), &test.text))?;
+        if let Some(cause) = test.load_error {
+            support::print(&style::note(format!("it fails until {contract} loads:\n{}", support::indent(&cause))))?;
+        }
+    }
+    Ok(())
+}
+
+fn test_file_name(contract: &str, all: &BTreeSet<String>) -> String {
     let plain = |name: &str| name.replace(|sign: char| !sign.is_alphanumeric() && sign != '_', "-");
     let mut stem = plain(contract);
     if all.iter().any(|other| other != contract && plain(other).to_lowercase() == stem.to_lowercase()) {
         stem = snapshot::safe_name(contract);
     }
-    let name = format!("tests/{stem}{TEST_SUFFIX}");
-    create(folder, (&name, &CONTRACT_TEST.replace("NAME", contract)))
+    format!("tests/{stem}{TEST_SUFFIX}")
 }
 
 /// Writes a file, unless the project has its own.

@@ -1,6 +1,7 @@
 //! The command line of `cargo fift-test`. Every subcommand is listed here, and the flags of a test run in `args`.
 
 mod args;
+mod first_test;
 mod fork;
 mod gaps;
 mod gas;

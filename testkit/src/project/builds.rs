@@ -1,6 +1,6 @@
 //! What the threads of one run remember about compiling, so that no slow step is taken twice.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, Hash, RandomState};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -16,8 +16,16 @@ pub struct Builds {
     pub(super) failures: Memo<String, String>,
     /// The state of an npm package's files, by its folder.
     pub(super) fingerprints: Memo<PathBuf, String>,
-    /// The settings that Blueprint found in a `.compile.ts`.
-    pub(super) evaluated: Memo<PathBuf, Result<Json, String>>,
+    /// What came of running a `.compile.ts`.
+    pub(super) evaluated: Memo<PathBuf, Result<Arc<Evaluated>, String>>,
+}
+
+/// The outcome of a `.compile.ts` that Blueprint has run.
+#[derive(Debug)]
+pub(super) struct Evaluated {
+    pub(super) settings: Json,
+    /// Its sources as its hook left them. Another contract's hook may since have put something else in the same files.
+    pub(super) files: BTreeMap<PathBuf, Vec<u8>>,
 }
 
 impl Default for Builds {

@@ -183,6 +183,26 @@ fn init_writes_a_passing_test_for_each_declared_contract_and_overwrites_none() {
 }
 
 #[test]
+fn init_uses_the_types_beside_the_last_target_and_says_what_does_not_load() {
+    let project = Project::with_func(FUNC, "1 1 expect=");
+    project.write("fift-test.toml", "[contracts]\nSafe = ['a.fc', 'safe.fc']\nLost = 'lost.fc'");
+    project.write("a.fc", "1").write("a.tlb", "_ wrong:Bool = OtherStorage;").write("safe.fc", "2");
+    project.write("safe.tlb", "_ gold:Coins key:uint8 = Storage;  open#00000001 = InternalMsgBody;");
+    project.run(&["init"]).success().stdout_has("it fails until Lost loads").stdout_has("lost.fc: no such file");
+    let written = project.read("tests/Safe.test.fif");
+    let parts = [r#""Safe" load-code  "Storage" new  deploy"#, "//   gold key\n", "//   open\n"];
+    assert!(parts.iter().all(|part| written.contains(part)), "{written}");
+    project.run(&[]).failure().stdout_has("2 passed; 1 failed");
+}
+
+#[test]
+fn func_that_lacks_a_function_is_told_of_other_targets() {
+    let project = Project::with_func("echo 'undefined function `f`'; exit 1", r#""c.fc" load-code"#);
+    project.write("c.fc", "").run(&[]).failure().stdout_has("if it needs other files before it, list them all");
+    project.write("fift-test.toml", "[contracts]\nC = 'c.fc'").run(&[]).failure().stdout_lacks("other files before");
+}
+
+#[test]
 fn one_note_says_why_failures_show_assembly() {
     let project = Project::with_func(r#"echo "<{ 7 THROW }>c" > "$4""#, r#""c.fc" load-code constant c"#);
     project.write("c.fc", "").run(&[]).success().stdout_lacks("source lines");

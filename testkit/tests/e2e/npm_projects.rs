@@ -134,6 +134,44 @@ fn blueprint_contracts_get_the_hashes_that_blueprint_gives() {
 
 #[test]
 #[ignore = "needs the npm compilers"]
+fn each_contract_is_built_from_what_its_own_hook_writes() {
+    let colour = |name: &str| format!(r#"0 "{name}" load-code <b b> deploy "colour" get"#);
+    let (flag, pennant) = (colour("Flag"), colour("Pennant"));
+    let project = copy_of("blueprint", &format!("{flag} 5 expect=  {pennant} 6 expect=  {flag} 5 expect="));
+    // Older releases of Blueprint register ts-node when they build, as this hook does.
+    let build_flag = "require('ts-node/register'); await require('@ton/blueprint').compile('Flag'); writeFileSync(";
+    let pennant = project.read("wrappers/Flag.compile.ts").replace("return 5", "return 6");
+    project.write("wrappers/Pennant.compile.ts", pennant.replace("writeFileSync(", build_flag));
+    project.write("b.test.fif", format!("{flag} 5 expect=")).run(&["-j1"]).success().stdout_has("2 passed");
+}
+
+#[test]
+#[ignore = "needs the npm compilers"]
+fn func_that_blueprint_builds_with_marks_keeps_that_code() {
+    let project = copy_of("blueprint", TOWER_TESTS);
+    project.edit("wrappers/Tower.compile.ts", "targets:", "debugInfo: true, targets:");
+    project.write("package.json", "{}").npm_program("blueprint", &["build", "Tower"]).success();
+    assert_eq!(project.hash_of("Tower"), project.hash_of("build/Tower.compiled.json"));
+    project.run(&[]).failure().stdout_has("contracts/imports/limits.fc:4 in check_height");
+}
+
+#[test]
+#[ignore = "needs the npm compilers"]
+fn a_tolk_source_gives_types_without_being_a_contract() {
+    let tests = r#""alice" treasury constant alice  "extra.tolk" load-types
+        "t" { alice "Built" load-code "Cellar" new deploy GR$1 "Stow" new 3 "jars" with send  "Label" new >cell } test"#;
+    let project = copy_of("acton", tests);
+    let entry = "\n[contracts.Built]\nsrc = 'built.fif'\ntypes = 'built.tolk'\n";
+    project.write("Acton.toml", project.read("Acton.toml") + entry).write("built.fif", "<{ }>c");
+    let types = "struct Cellar { jars: uint8 }\nstruct (0x00000007) Stow { jars: uint8 }\n";
+    project.write("built.tolk", format!("{types}contract Built {{ storage: Cellar, incomingMessages: Stow }}"));
+    project.write("extra.tolk", "struct Label { year: uint16 }\ncontract Extra { storage: Label }");
+    project.run(&[]).success();
+    assert!(project.snapshot("a__t").contains("alice -> Built Stow"), "{}", project.snapshot("a__t"));
+}
+
+#[test]
+#[ignore = "needs the npm compilers"]
 fn tact_contracts_get_the_hashes_that_tact_gives() {
     let tests = r#""t" { 4 1 "Tree" load-code <b b> deploy "rings" get 8 expect= } test"#;
     let project = copy_of("tact", tests);
@@ -141,16 +179,23 @@ fn tact_contracts_get_the_hashes_that_tact_gives() {
     for (name, contract) in [("Orchard", "Orchard"), ("Tree", "Tree"), ("orchard", "Orchard")] {
         assert_eq!(project.hash_of(name), project.hash_of(&format!("output/orchard_{contract}.code.boc")));
     }
-    project.run(&["--coverage"]).success().stdout_has("Tree is shown as assembly: Tact gives no source lines");
+    let ran = project.run(&["--coverage"]).failure().stdout_has("`rings` was inlined into its callers");
+    ran.stdout_has("Tree is shown as assembly: Tact gives no source lines");
 }
 
 #[test]
 #[ignore = "needs the npm compilers"]
 fn init_writes_a_passing_test_for_each_contract() {
-    for (name, contracts) in [("acton", 2), ("blueprint", 5), ("tact", 2)] {
+    for (name, contracts, file, data) in [
+        ("acton", 2, "Bee", r#""Load" new"#),
+        ("blueprint", 5, "Moat", r#""Moat$Init" new"#),
+        ("tact", 2, "Tree", r#""Tree$Init" new"#),
+    ] {
         let project = copy_of(name, "");
         fs::remove_file(project.path("a.test.fif")).unwrap();
         project.run(&["init"]).success();
         project.run(&[]).success().stdout_has(&format!("{contracts} passed"));
+        let written = project.read(&format!("tests/{file}.test.fif"));
+        assert!(written.contains(data), "{written}");
     }
 }

@@ -38,7 +38,7 @@ fn a_source_is_compiled_with_what_it_includes() {
     folder.write("lib/ops.fc", "#include \"../src/main.fc\";");
     let contract = folder.contract("src/main.fc", utf16("#include \"../lib/ops.fc\";\n"));
     assert_eq!((hash(&contract).as_str(), contract.name.as_str()), (FUNC_HASH, "main"));
-    assert_eq!(contract.inputs, [folder.path("lib/ops.fc"), folder.path("src/main.fc")]);
+    assert_eq!(contract.inputs, [folder.path("src/main.fc"), folder.path("lib/ops.fc")]);
 }
 
 #[test]

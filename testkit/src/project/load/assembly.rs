@@ -20,7 +20,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(30);
 /// What Tact calls its assembly, before and from version 1.6.
 const LISTING_SUFFIXES: &[&str] = &[".code.fif", ".fif"];
 /// What follows a file's name where its compiler's assembly is meant.
-pub(super) const LISTING_MARK: &str = " (assembly)";
+const LISTING_MARK: &str = " (assembly)";
 /// Words that only make sense inside `PROGRAM{`.
 const DECLARATIONS: &[&str] = &["DECLPROC", "DECLMETHOD", "NEWPROC"];
 
@@ -119,6 +119,7 @@ pub(super) fn load(path: &Path, origin: &Origin, options: &Options) -> Result<Co
     contract.source_map = assembler.record.borrow().of_code(&contract.code);
     if origin.compiled {
         contract.source_map.embed(&name, &text);
+        contract.listing_name = Some(name);
     } else {
         contract.has_source_lines = true;
     }
@@ -150,6 +151,7 @@ pub(super) fn add_listing(
         Ok(()) => {
             contract.source_map = assembler.record.borrow().of_code(&contract.code);
             contract.source_map.embed(&name, listing);
+            contract.listing_name = Some(name);
             contract.absent_functions = absent_functions(listing, contract);
             Ok(())
         }
@@ -176,5 +178,6 @@ pub(super) fn add_listing_beside(
 }
 
 fn listing_name(origin: &Origin) -> String {
-    format!("{}{LISTING_MARK}", origin.path.display())
+    let contract = origin.contract.as_ref().map(|name| format!(":{name}")).unwrap_or_default();
+    format!("{}{contract}{LISTING_MARK}", origin.path.display())
 }

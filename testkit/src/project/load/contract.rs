@@ -8,7 +8,6 @@ use fift_schema::Schema;
 use fift_vm::{Cell, Code, Run};
 use serde_json::Value as Json;
 
-use super::assembly::LISTING_MARK;
 use super::functions::AbsentFunction;
 use super::tvc::Wrapper;
 use super::{Error, Names, SavedAccount, TolkMarks, base_name};
@@ -25,7 +24,7 @@ pub struct Contract {
     pub names: Names,
     /// The source line and procedure of each instruction, where known.
     pub source_map: SourceMap,
-    /// The user's files that it was made from.
+    /// The user's files that it was made from, the main one first.
     pub inputs: Vec<PathBuf>,
     /// The ABI as Tolk or Tact wrote it, or null.
     pub abi: Json,
@@ -48,6 +47,8 @@ pub struct Contract {
     /// Whether the source map has the lines that the user wrote, and not those of a compiler's assembly.
     pub(super) has_source_lines: bool,
     pub(super) why_no_lines: Option<String>,
+    /// What the source map calls the compiler's assembly.
+    pub(super) listing_name: Option<String>,
     /// The file that an artifact was compiled from.
     pub(super) source: Option<PathBuf>,
 }
@@ -82,6 +83,7 @@ impl Contract {
             absent_functions: Vec::new(),
             has_source_lines: false,
             why_no_lines: None,
+            listing_name: None,
             source: None,
         }
     }
@@ -100,6 +102,7 @@ impl Contract {
         self.tolk_marks = other.tolk_marks;
         self.has_source_lines = other.has_source_lines;
         self.why_no_lines = other.why_no_lines;
+        self.listing_name = other.listing_name;
         self.inputs.extend(other.inputs);
         self
     }
@@ -112,6 +115,6 @@ impl Contract {
 
     /// Whether a report names a line of that assembly.
     pub(crate) fn is_assembly_shown_in(&self, report: &str) -> bool {
-        self.inputs.iter().any(|file| report.contains(&format!("{}{LISTING_MARK}", files::display(file))))
+        self.listing_name.as_ref().is_some_and(|name| report.contains(&files::display(Path::new(name))))
     }
 }

@@ -16,20 +16,22 @@ impl Contract {
     /// one that the source has and the code lacks.
     pub(crate) fn function_id(&self, name: &str) -> Result<Option<i32>, String> {
         let usual_id = method_id(name);
-        if self.source_map.methods(&self.code).next().is_none() {
-            return Ok(None);
-        }
         if self.names.methods.contains_key(&usual_id) {
             return Ok(Some(usual_id));
+        }
+        let absent = self.absent_functions.iter().find(|absent| stands_for(&absent.name, name));
+        let inlined = || Err(format!("`{name}` was inlined into its callers"));
+        // Tact 1.6 builds the dictionary of methods anew, and then only the listing tells anything.
+        if self.source_map.methods(&self.code).next().is_none() {
+            return if absent.is_some_and(|absent| absent.is_inlined) { inlined() } else { Ok(None) };
         }
         if let Some((&id, _)) = self.names.methods.iter().find(|(_, procedure)| stands_for(procedure, name)) {
             return Ok(Some(id));
         }
-        let absent = self.absent_functions.iter().find(|absent| stands_for(&absent.name, name));
         // Tolk inlines most functions before it writes assembly.
         let is_in_symbols = items(&self.symbol_types["functions"]).any(|function| function["name"] == name);
         if absent.map_or(is_in_symbols, |absent| absent.is_inlined) {
-            return Err(format!("`{name}` was inlined into its callers"));
+            return inlined();
         }
         if absent.is_some() || self.has_tolk_function(name) {
             let or_inlined = if absent.is_none() && self.symbol_types.is_null() { ", or was inlined" } else { "" };

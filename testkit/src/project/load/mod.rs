@@ -166,11 +166,14 @@ struct Origin {
     root: PathBuf,
     /// Whether we ran the compiler, so that the built files are not the user's.
     compiled: bool,
+    /// The contract, if the file is not named after it. Several may be built from one file, each with its own assembly.
+    contract: Option<String>,
 }
 
 impl Origin {
     fn of_saved(path: &Path) -> Self {
-        Self { path: path.to_owned(), root: path.parent().unwrap_or(path).to_owned(), compiled: false }
+        let root = path.parent().unwrap_or(path).to_owned();
+        Self { path: path.to_owned(), root, compiled: false, contract: None }
     }
 }
 

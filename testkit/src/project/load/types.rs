@@ -8,9 +8,12 @@ use serde_json::Value as Json;
 
 use super::compile::Language;
 use super::{Contract, Error, Options, abi, artifact, bag, base_name, beside, has_extension, is_fift, is_loadable};
-use super::{read_text, split_contract_name};
+use super::{declared, read_text, split_contract_name};
 
 const TLB_SUFFIX: &str = ".tlb";
+const NONE_BESIDE: &str = "it comes with no ABI, and no .tlb file of its name lies beside it";
+const NONE_FROM_TOLK: &str =
+    "only Tolk 1.4 and later gives any, and only those that code or a `contract` declaration uses";
 
 /// Reads a TL-B file, an ABI, or the types of anything that [`super::code`] loads. A TL-B file may use the types of an
 /// `earlier` one.
@@ -31,9 +34,11 @@ pub fn types(path: &Path, earlier: Option<&Schema>, options: &Options) -> Result
             _ => {}
         }
     }
-    let contract = super::code(path, options)?;
-    let missing =
-        || Error::new(path, "it has no types: it comes with no ABI, and no .tlb file of its name lies beside it");
+    let (contract, why_none) = match Language::of(path) {
+        Some(Language::Tolk) => (added_to(declared::load_interface(path, options)?), NONE_FROM_TOLK),
+        _ => (super::code(path, options)?, NONE_BESIDE),
+    };
+    let missing = || Error::new(path, format_args!("it has no types: {why_none}"));
     contract.types.ok_or_else(|| contract.types_error.unwrap_or_else(missing))
 }
 

@@ -7,16 +7,14 @@ mod listing;
 mod substitute;
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, mpsc};
-use std::thread;
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::project::config::Percent;
-use crate::runner::{self, OpenFile, Suite, Worker};
+use crate::runner::{OpenFile, Suite, Worker};
 use crate::snapshot::Change;
 use crate::support::error::{Error, Result};
-use crate::support::progress::{self, Progress};
+use crate::tools::batch::Batch;
 use crate::words::session::Search;
 use crate::words::session::Session;
 use baseline::{KnownFile, KnownTest, Mutant};
@@ -76,32 +74,9 @@ pub(crate) fn run(suite: &Suite, options: &Options) -> Result<(String, bool)> {
 }
 
 fn try_all(files: &[KnownFile], mutants: &[Mutant], options: &Options, started: Instant) -> Result<Vec<Fate>> {
-    let next = AtomicUsize::new(0);
-    let work = |fates: mpsc::Sender<(usize, Fate)>| {
+    Batch { items: mutants, noun: "mutants", threads: options.threads, started }.map(|| {
         let mut trier = Trier { files, options, worker: Worker::default(), open: HashMap::new() };
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        for (index, mutant) in indices.map_while(|index| Some((index, mutants.get(index)?))) {
-            _ = fates.send((index, trier.fate_of(mutant)));
-        }
-    };
-    thread::scope(|scope| {
-        let (sender, receiver) = mpsc::channel();
-        for sender in std::iter::repeat_n(sender, options.threads.min(mutants.len())) {
-            runner::spawn_worker(scope, || work(sender))?;
-        }
-        let (mut fates, mut done) = (vec![Fate::Unreached; mutants.len()], 0);
-        let (mut progress, mut shown) = (Progress::since(started), Instant::now());
-        loop {
-            match receiver.recv_timeout(progress::INTERVAL) {
-                Ok((index, fate)) => (fates[index], done) = (fate, done + 1),
-                Err(mpsc::RecvTimeoutError::Timeout) => {}
-                Err(mpsc::RecvTimeoutError::Disconnected) => return Ok(fates),
-            }
-            if shown.elapsed() >= progress::INTERVAL {
-                progress.show(done, mutants.len(), "mutants");
-                shown = Instant::now();
-            }
-        }
+        move |mutant: &Mutant| trier.fate_of(mutant)
     })
 }
 

@@ -129,7 +129,7 @@ fn id_of(method: &str, run: &Run, session: &Session) -> Result<i32> {
     };
     let known = known.map_err(|cause| {
         Error::new(format!("{cause}, so it cannot be called alone"))
-            .help("a method id keeps it apart: `@method_id(N)` in Tolk, `method_id` and no `inline` in FunC")
+            .help("a method id keeps it apart: `@method_id(N)` in Tolk, `method_id` and no `inline` in FunC, a getter in Tact")
     })?;
     Ok(known.unwrap_or_else(|| fift_vm::method_id(method)))
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::cache::OUTPUT;
 use super::process::{self, Ended};
-use super::{Language, Recipe, Sources, npm, tact};
+use super::{Goal, Language, Recipe, Sources, npm, tact};
 use crate::project::Builds;
 use crate::project::load::Options;
 
@@ -39,6 +39,14 @@ impl Tool {
         }
     }
 
+    fn from_npm(language: Language) -> Self {
+        match language {
+            Language::FunC => Self::FuncJs,
+            Language::Tolk => Self::TolkJs,
+            Language::Tact => Self::Tact,
+        }
+    }
+
     fn program(self) -> &'static str {
         match self {
             Self::FuncJs => "func-js",
@@ -59,6 +67,19 @@ pub(super) struct Compiler {
 }
 
 impl Compiler {
+    /// The one that the project's own tool would load, or else the nearest.
+    pub(super) fn of(recipe: &Recipe) -> Result<Self, String> {
+        let of_tool = recipe.tool_package.as_deref().and_then(|tool| Self::loaded_by(tool, recipe.language));
+        of_tool.map_or_else(|| Self::find(recipe.language, &recipe.main), Ok)
+    }
+
+    /// It may be another release than the one in `node_modules/.bin`, and pnpm does not put it there at all.
+    fn loaded_by(tool_package: &Path, language: Language) -> Option<Self> {
+        let tool = Tool::from_npm(language);
+        let package = npm::resolve(language.npm_package(), tool_package)?;
+        Some(Self { tool, path: npm::script_of(&package, tool.program())?, package: Some(package) })
+    }
+
     /// Looks in `node_modules/.bin` from the source's folder upwards, then from the current one, then on `PATH`.
     pub(super) fn find(language: Language, source: &Path) -> Result<Self, String> {
         let here = env::current_dir().unwrap_or_default();
@@ -127,6 +148,7 @@ impl Compiler {
             let request = json!({
                 "language": recipe.language.extensions()[0],
                 "package": self.package.as_deref().map(Path::to_string_lossy),
+                "goal": recipe.goal,
                 "targets": targets,
                 "optimization": recipe.optimization,
                 "experimental": recipe.experimental,
@@ -139,6 +161,9 @@ impl Compiler {
         let mut options: Vec<String> = recipe.optimization.iter().map(|level| format!("-O{level}")).collect();
         options.extend(recipe.experimental.iter().map(|names| format!("-x{names}")));
         options.extend(mappings.flat_map(|(name, folder)| ["--path-mapping".to_owned(), format!("{name}={folder}")]));
+        if recipe.goal == Goal::Types && self.tool == Tool::Tolk {
+            options.push("--allow-no-entrypoint".to_owned());
+        }
         let flags: &[&str] = match self.tool {
             Tool::Tact => return Ok(vec!["--config".to_owned(), tact::CONFIG.to_owned()]),
             Tool::FuncJs | Tool::TolkJs if !options.is_empty() => {
@@ -189,7 +214,8 @@ impl Compiler {
 
     fn command(&self, work: &Path) -> Result<Command, String> {
         if !self.is_driven() {
-            return Ok(Command::new(&self.path));
+            let is_script = self.package.as_ref().is_some_and(|package| self.path.starts_with(package));
+            return if is_script { npm::node(&self.path) } else { Ok(Command::new(&self.path)) };
         }
         let driver = work.join(DRIVER_NAME);
         fs::write(&driver, DRIVER).map_err(|error| format!("cannot be run: {error}"))?;

@@ -14,8 +14,8 @@ use std::path::{Path, PathBuf};
 use super::{Contract, Error, Options, Origin, built, has_extension};
 use compiler::Compiler;
 pub(super) use compiler::without_backtrace;
-pub(super) use recipe::{Choice, Recipe};
-pub(super) use sources::{Generate, Sources, absolute};
+pub(super) use recipe::{Choice, Goal, Recipe};
+pub(super) use sources::{Generate, Sources, absolute, while_none_is_read};
 
 /// A language that we can have compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +54,16 @@ impl Language {
     }
 }
 
+/// Whether the file has this name, in any style of writing it.
+fn is_named_after(file: &Path, contract: &str) -> bool {
+    is_same_name(&file.file_stem().unwrap_or_default().to_string_lossy(), contract)
+}
+
+fn is_same_name(first: &str, second: &str) -> bool {
+    let letters = |name: &str| name.replace(['_', '-'], "").to_lowercase();
+    letters(first) == letters(second)
+}
+
 /// Splits `file.tact:Name` into the file and the name.
 pub(crate) fn split_contract_name(path: &Path) -> (PathBuf, Option<String>) {
     match path.file_name().and_then(|name| name.to_str()?.rsplit_once(':')) {
@@ -74,17 +84,22 @@ pub(super) fn load(
 ) -> Result<Contract, Error> {
     let failed = |cause: String| Error::new(&recipe.main, cause);
     let mut sources = Sources::gather(recipe, generate)?;
-    let compiler = Compiler::find(recipe.language, &recipe.main).map_err(failed)?;
+    let compiler = Compiler::of(recipe).map_err(failed)?;
     if recipe.language == Language::Tact {
         tact::configure(recipe, &mut sources)?;
     }
     let entry = output_of(name, recipe, &sources, &compiler, options)?;
 
-    let output = match compiler.output() {
-        Some(file) => entry.folder.join(file),
+    let (output, built_name) = match compiler.output() {
+        Some(file) => (entry.folder.join(file), name.rsplit('/').next().unwrap_or(name).to_owned()),
         None => tact::package(&entry.folder, &recipe.main, &recipe.choice)?,
     };
-    let origin = Origin { path: recipe.main.clone(), root: sources.root.clone(), compiled: true };
+    let origin = Origin {
+        path: recipe.main.clone(),
+        root: sources.root.clone(),
+        compiled: true,
+        contract: Some(built_name).filter(|name| !is_named_after(&recipe.main, name)),
+    };
     let mut contract = built(&output, &origin, options)?;
     // Snapshots hold the name that a source had when tolk-js gave no ABI: that of its file.
     if contract.name == compiler::OUTPUT_NAME || compiler.is_driven() {

@@ -36,6 +36,13 @@ pub(super) fn started_by(program: &Path, name: &str) -> Option<PathBuf> {
     if is_launcher { resolve(name, folder) } else { None }
 }
 
+/// The script that a package installs as the program `name`.
+pub(super) fn script_of(package: &Path, name: &str) -> Option<PathBuf> {
+    let programs = &manifest(package)["bin"];
+    let script = programs.as_str().or(programs[name].as_str())?;
+    Some(package.join(script))
+}
+
 /// Null if there is none.
 fn manifest(package: &Path) -> Json {
     let bytes = fs::read(package.join(MANIFEST)).unwrap_or_default();

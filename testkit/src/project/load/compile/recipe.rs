@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::Language;
@@ -17,6 +18,9 @@ pub(in crate::project::load) struct Recipe {
     pub preceding: Vec<PathBuf>,
     /// Where the project's own tool starts the compiler. File names can end up in the code, so we start there too.
     pub project_folder: Option<PathBuf>,
+    /// The installed package of the project's own tool. The compiler that it would load is the one to use.
+    pub tool_package: Option<PathBuf>,
+    pub goal: Goal,
     /// The level of optimization of FunC or Tolk, if not the default.
     pub optimization: Option<u64>,
     /// Tolk's experimental options, with commas between them.
@@ -29,6 +33,19 @@ pub(in crate::project::load) struct Recipe {
     pub choice: Choice,
     /// Sources that the project gives as text, in place of any file at their path.
     pub texts: BTreeMap<PathBuf, String>,
+    /// Files that were read earlier, and are not to be read again.
+    pub already_read: BTreeMap<PathBuf, Vec<u8>>,
+}
+
+/// What a build is for.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(in crate::project::load) enum Goal {
+    Code,
+    /// The code of a build with debug marks, which may differ from the ordinary one.
+    MarkedCode,
+    /// Only the types of a Tolk source, which then needs no entry point.
+    Types,
 }
 
 /// A wish for one of the contracts in a Tact source.
@@ -49,12 +66,15 @@ impl Recipe {
             main,
             preceding: Vec::new(),
             project_folder: None,
+            tool_package: None,
+            goal: Goal::Code,
             optimization: None,
             experimental: None,
             mappings: BTreeMap::new(),
             tact_options: None,
             choice: Choice::Obvious,
             texts: BTreeMap::new(),
+            already_read: BTreeMap::new(),
         }
     }
 

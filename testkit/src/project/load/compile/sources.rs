@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{self, Component, Path, PathBuf};
+use std::sync::{PoisonError, RwLock};
 use std::{fs, io};
 
 use super::{Language, Recipe};
@@ -10,6 +11,15 @@ use crate::project::load::{Error, bag};
 /// The words that come before the quoted name of another file.
 const DIRECTIVES: &[&str] = &["#include", "import"];
 
+/// Held for writing while a project's own script runs. Those of several contracts often write one and the same file.
+static PROJECT_FILES: RwLock<()> = RwLock::new(());
+
+/// Runs a script that may rewrite sources, so that no build sees one half written.
+pub(in crate::project::load) fn while_none_is_read<T>(script: impl FnOnce() -> T) -> T {
+    let _writing = PROJECT_FILES.write().unwrap_or_else(PoisonError::into_inner);
+    script()
+}
+
 /// Gives the text of a file that the project's own tool would generate at this path, if it is one.
 pub(in crate::project::load) type Generate<'a> = dyn FnMut(&Path) -> Result<Option<String>, Error> + 'a;
 
@@ -17,7 +27,7 @@ pub(in crate::project::load) type Generate<'a> = dyn FnMut(&Path) -> Result<Opti
 pub(in crate::project::load) struct Sources {
     /// The deepest folder that holds them all.
     pub(super) root: PathBuf,
-    /// Every file that was read from disk.
+    /// Every file that was read from disk, the one that stands for the contract first.
     pub(super) paths: Vec<PathBuf>,
     /// The mappings that an import uses.
     pub(super) mappings: BTreeMap<String, PathBuf>,
@@ -40,9 +50,9 @@ impl Sources {
                 text.clone().into_bytes()
             } else if let Some(text) = generate(&file)? {
                 text.into_bytes()
-            } else if file.is_file() || recipe.targets().any(|target| target == file) {
+            } else if let Some(bytes) = read(&file, recipe)? {
                 sources.paths.push(file.clone());
-                read(&file)?
+                bytes
             } else {
                 continue;
             };
@@ -61,7 +71,7 @@ impl Sources {
         let holds_all = |root: &&Path| folders.iter().all(|folder| folder.starts_with(root));
         let root = recipe.main.ancestors().find(holds_all);
         sources.root = root.ok_or_else(|| Error::new(&recipe.main, "it includes a file from another drive"))?.into();
-        sources.paths.sort();
+        sources.paths.sort_by_cached_key(|path| (*path != recipe.main, path.clone()));
         Ok(sources)
     }
 
@@ -112,9 +122,17 @@ impl Sources {
     }
 }
 
-/// Compilers read plain UTF-8, so they get the text without a byte-order mark and never in UTF-16.
-fn read(path: &Path) -> Result<Vec<u8>, Error> {
-    Ok(fift_lang::internal::text::decode(&bag::read(path)?).into_owned())
+/// Compilers read plain UTF-8, so they get the text without a byte-order mark and never in UTF-16. Only a target has
+/// to exist.
+fn read(path: &Path, recipe: &Recipe) -> Result<Option<Vec<u8>>, Error> {
+    if let Some(bytes) = recipe.already_read.get(path) {
+        return Ok(Some(bytes.clone()));
+    }
+    let _reading = PROJECT_FILES.read().unwrap_or_else(PoisonError::into_inner);
+    if !path.is_file() && recipe.targets().all(|target| target != path) {
+        return Ok(None);
+    }
+    Ok(Some(fift_lang::internal::text::decode(&bag::read(path)?).into_owned()))
 }
 
 /// The names after directives. One inside a block comment counts too, which costs at most a recompilation.

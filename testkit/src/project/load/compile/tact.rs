@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use super::cache::OUTPUT;
-use super::{Choice, Recipe, Sources, absolute};
+use super::{Choice, Recipe, Sources, absolute, is_named_after, is_same_name};
 use crate::project::load::abi::items;
 use crate::project::load::{Error, artifact, read_text};
 
@@ -52,8 +52,8 @@ pub(super) fn configure(recipe: &Recipe, sources: &mut Sources) -> Result<(), Er
     Ok(())
 }
 
-/// The package of the chosen contract.
-pub(super) fn package(output: &Path, source: &Path, choice: &Choice) -> Result<PathBuf, Error> {
+/// The package of the chosen contract, and that contract's name.
+pub(super) fn package(output: &Path, source: &Path, choice: &Choice) -> Result<(PathBuf, String), Error> {
     let files = fs::read_dir(output).map_err(|error| Error::unreadable(output, &error))?;
     let contract = |file: &str| Some(file.strip_prefix(PROJECT)?.strip_prefix('_')?.strip_suffix(".pkg")?.to_owned());
     let mut names: Vec<String> = files.flatten().filter_map(|file| contract(file.file_name().to_str()?)).collect();
@@ -65,7 +65,7 @@ pub(super) fn package(output: &Path, source: &Path, choice: &Choice) -> Result<P
         Choice::Preferably(wanted) => obvious_one(&names, Some(wanted), source),
         Choice::Obvious => obvious_one(&names, None, source),
     };
-    chosen.map(|name| output.join(format!("{PROJECT}_{name}.pkg"))).ok_or_else(|| {
+    chosen.map(|name| (output.join(format!("{PROJECT}_{name}.pkg")), name.clone())).ok_or_else(|| {
         let file = source.file_name().unwrap_or_default().display();
         Error::new(
             source,
@@ -83,8 +83,6 @@ pub(in crate::project::load) fn obvious_one<'a>(
     if let [only] = contracts {
         return Some(only);
     }
-    let letters = |name: &str| name.replace(['_', '-'], "").to_lowercase();
-    let stem = source.file_stem().unwrap_or_default().to_string_lossy();
-    let mut models = preferred.into_iter().chain([&*stem]);
-    models.find_map(|model| contracts.iter().find(|contract| letters(contract) == letters(model)))
+    let as_preferred = preferred.and_then(|name| contracts.iter().find(|contract| is_same_name(contract, name)));
+    as_preferred.or_else(|| contracts.iter().find(|contract| is_named_after(source, contract)))
 }

@@ -9,11 +9,13 @@ use serde::Deserialize;
 
 use super::{Build, Declaration};
 use crate::project::config::explain_toml_error;
-use crate::project::load::compile::{self, Language, Recipe, absolute};
-use crate::project::load::{Contract, Error, Options, read_text, saved};
+use crate::project::load::compile::{self, Goal, Language, Recipe, absolute};
+use crate::project::load::{Contract, Error, Options, abi, read_text, saved};
 
 pub(super) const FILE_NAME: &str = "Acton.toml";
 const DEFAULT_GENERATED_FOLDER: &str = "gen";
+/// The Tolk that each series of Acton has built in.
+const TOLK_RELEASES: [(&str, &str); 2] = [("1.0.", "1.4.0"), ("1.1.", "1.4.1")];
 
 /// The part of the file that bears on the code.
 #[derive(Default, Deserialize)]
@@ -40,6 +42,8 @@ struct BuildSettings {
 #[derive(Deserialize)]
 struct Entry {
     src: PathBuf,
+    /// A Tolk source that describes a contract which is already built.
+    types: Option<PathBuf>,
     #[serde(default)]
     depends: Vec<Dependency>,
 }
@@ -97,11 +101,20 @@ impl Project {
 
     /// Builds a declared contract.
     pub(super) fn load(&self, name: &str, options: &Options) -> Result<Contract, Error> {
-        let loaded = self.load_within(name, &[], options);
-        let Some(release) = &self.manifest.toolchain.acton else { return loaded };
-        loaded.map_err(|error| {
-            error.followed_by(format_args!("the project is for Acton {release}, whose Tolk may be another release"))
-        })
+        self.load_with_types(name, options).map_err(|error| self.with_toolchain_advice(error))
+    }
+
+    fn load_with_types(&self, name: &str, options: &Options) -> Result<Contract, Error> {
+        let mut contract = self.load_within(name, &[], options)?;
+        let entry = &self.manifest.contracts[name];
+        if let (Some(types), None) = (&entry.types, Language::of(&entry.src)) {
+            let recipe = Recipe { goal: Goal::Types, ..self.recipe(Language::Tolk, types) };
+            let mut interface = self.compile(name, recipe, &[name], options)?;
+            abi::add(&interface.abi, &mut contract);
+            abi::add_symbol_types(interface.symbol_types, &mut contract);
+            contract.inputs.append(&mut interface.inputs);
+        }
+        Ok(contract)
     }
 
     /// Builds any Tolk file as part of the project, and calls it `name`.
@@ -118,11 +131,25 @@ impl Project {
         let Some(entry) = self.manifest.contracts.get(name) else {
             return Err(Error::new(&self.file, format_args!("`depends` names {name:?}, which is not in [contracts]")));
         };
-        let source = self.path(&entry.src);
-        let Some(language) = Language::of(&source) else { return saved(&source, options) };
-        let mut recipe = Recipe::new(language, source);
-        recipe.project_folder = self.file.parent().map(Path::to_owned);
-        self.compile(name, recipe, &chain, options)
+        match Language::of(&entry.src) {
+            Some(language) => self.compile(name, self.recipe(language, &entry.src), &chain, options),
+            None => saved(&self.path(&entry.src), options),
+        }
+    }
+
+    fn recipe(&self, language: Language, source: &Path) -> Recipe {
+        let project_folder = self.file.parent().map(Path::to_owned);
+        Recipe { project_folder, ..Recipe::new(language, self.path(source)) }
+    }
+
+    /// One release of Tolk may refuse what another takes.
+    fn with_toolchain_advice(&self, error: Error) -> Error {
+        let Some(acton) = &self.manifest.toolchain.acton else { return error };
+        let advice = match TOLK_RELEASES.iter().find(|(series, _)| acton.starts_with(series)) {
+            Some((_, tolk)) => format!("which has Tolk {tolk}: `npm install --no-save @ton/tolk-js@{tolk}` gets that"),
+            None => "whose Tolk may be another release".to_owned(),
+        };
+        error.followed_by(format_args!("the project is for Acton {acton}, {advice}"))
     }
 
     fn compile(&self, name: &str, mut recipe: Recipe, chain: &[&str], options: &Options) -> Result<Contract, Error> {

@@ -2,19 +2,27 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ignore::WalkBuilder;
 use serde_json::{Value as Json, json};
 
 use super::{Build, Declaration, literal};
+use crate::project::builds::Evaluated;
 use crate::project::load::abi::items;
-use crate::project::load::compile::{Choice, Language, Recipe, absolute, npm, process, without_backtrace};
+use crate::project::load::compile::{
+    Choice, Goal, Language, Recipe, Sources, absolute, npm, process, while_none_is_read, without_backtrace,
+};
 use crate::project::load::{Error, Options, artifact, read_text};
 
 const SUFFIX: &str = ".compile.ts";
 const CONFIG: &str = "blueprint.config.ts";
-const PACKAGE: &str = "@ton/blueprint";
+/// Its name today, and its first one.
+const PACKAGES: [&str; 2] = ["@ton/blueprint", "@ton-community/blueprint"];
 const DRIVER: &str = include_str!("../compile/drivers/blueprint.cjs");
+
+/// Held from the start of one file's hook until its sources are read, so that no other hook comes between.
+static EVALUATING: Mutex<()> = Mutex::new(());
 
 /// One `.compile.ts`.
 #[derive(Clone)]
@@ -40,6 +48,13 @@ pub(super) fn declarations(folder: &Path) -> Vec<Declaration> {
     declarations
 }
 
+/// The package of the Blueprint that a project has. The nearest wins, under either name.
+fn installed_for(project_folder: &Path) -> Option<PathBuf> {
+    let is_in = |folder: &Path, name: &str| folder.join(npm::MODULES).join(name).is_dir();
+    let name = project_folder.ancestors().find_map(|folder| PACKAGES.into_iter().find(|name| is_in(folder, name)))?;
+    npm::resolve(name, project_folder)
+}
+
 /// The one that Blueprint reads comes first.
 fn subfolders(folder: &Path) -> [&'static str; 2] {
     let config = fs::read_to_string(folder.join(CONFIG)).unwrap_or_default().replace(' ', "");
@@ -50,11 +65,15 @@ fn subfolders(folder: &Path) -> [&'static str; 2] {
 impl Compilable {
     /// Reads the file, or has the project's Blueprint run it if it is more than a literal.
     pub(super) fn read(&self, options: &Options) -> Result<Recipe, Error> {
-        let settings = match literal::exported_settings(&read_text(&self.file)?) {
-            Ok(settings) => settings,
-            Err(line) => self.evaluated(line, options)?,
+        let recipe = match literal::exported_settings(&read_text(&self.file)?) {
+            Ok(settings) => self.recipe(&settings),
+            Err(line) => {
+                let evaluated = self.evaluated(line, options)?;
+                let recipe = self.recipe(&evaluated.settings);
+                recipe.map(|recipe| Recipe { already_read: evaluated.files.clone(), ..recipe })
+            }
         };
-        self.recipe(&settings).map_err(|cause| Error::new(&self.file, cause))
+        recipe.map_err(|cause| Error::new(&self.file, cause))
     }
 
     /// Its recipe, if the file is a literal that compiles `source`.
@@ -67,8 +86,8 @@ impl Compilable {
         self.recipe(&literal::exported_settings(&text).ok()?).ok().filter(|recipe| recipe.main == source)
     }
 
-    fn evaluated(&self, line: usize, options: &Options) -> Result<Json, Error> {
-        let Some(blueprint) = npm::resolve(PACKAGE, &self.project_folder) else {
+    fn evaluated(&self, line: usize, options: &Options) -> Result<Arc<Evaluated>, Error> {
+        let Some(blueprint) = installed_for(&self.project_folder) else {
             let cause = format!(
                 "line {line} is more than a literal, so the file must be run by Blueprint, which is not installed\n\
                  run `npm install`, or declare the contract under [contracts] in fift-test.toml"
@@ -83,7 +102,18 @@ impl Compilable {
         settings.map_err(|cause| Error::new(&self.file, format_args!("Blueprint {cause}")))
     }
 
-    fn evaluate(&self, blueprint: &Path, options: &Options) -> Result<Json, String> {
+    fn evaluate(&self, blueprint: &Path, options: &Options) -> Result<Arc<Evaluated>, String> {
+        let _alone = EVALUATING.lock().unwrap_or_else(PoisonError::into_inner);
+        let settings = self.run(blueprint, options)?;
+        // Whatever fails here fails again in the build, which reports it.
+        let sources = self.recipe(&settings).ok().and_then(|recipe| Sources::gather(&recipe, &mut |_| Ok(None)).ok());
+        let texts = sources.iter().flat_map(Sources::texts);
+        let files = texts.map(|(path, bytes)| (path.to_owned(), bytes.to_vec())).collect();
+        Ok(Arc::new(Evaluated { settings, files }))
+    }
+
+    /// Gives the settings that the file exports.
+    fn run(&self, blueprint: &Path, options: &Options) -> Result<Json, String> {
         let cannot_run = |error: std::io::Error| format!("cannot be run: {error}");
         let work = tempfile::tempdir().map_err(cannot_run)?;
         let driver = work.path().join("blueprint.cjs");
@@ -92,7 +122,7 @@ impl Compilable {
 
         let mut command = npm::node(&driver)?;
         command.args([blueprint, &self.file, &output]).current_dir(&self.project_folder);
-        let ended = process::run(&mut command, &self.name, options.compile_time)?;
+        let ended = while_none_is_read(|| process::run(&mut command, &self.name, options.compile_time))?;
         match fs::read_to_string(&output) {
             Ok(text) if ended.status.success() => artifact::parse(&output, &text).map_err(|error| error.to_string()),
             _ => Err(format!("failed to run it ({})\n{}", ended.status, without_backtrace(&ended.printed))),
@@ -128,6 +158,10 @@ impl Compilable {
         recipe.tact_options = Some(settings.get("options").cloned().unwrap_or_else(|| json!({})));
         recipe.choice = Choice::Preferably(self.name.rsplit('/').next().unwrap_or_default().to_owned());
         recipe.project_folder = Some(start);
+        recipe.tool_package = installed_for(&self.project_folder);
+        if language == Language::FunC && settings["debugInfo"] == true {
+            recipe.goal = Goal::MarkedCode;
+        }
         Ok(recipe)
     }
 
@@ -144,7 +178,10 @@ impl Compilable {
             found.sort();
         }
         match &found[..] {
-            [] => Err(format!("it names {missing}, which is not in {}", self.project_folder.display())),
+            [] => Err(format!(
+                "it names {missing}, which is not in {}\nif a script or a submodule of the project provides it, get it first",
+                self.project_folder.display()
+            )),
             [only] => Ok(only.clone()),
             [first, second, ..] => Err(format!("{missing} could be in {} or {}", first.display(), second.display())),
         }

@@ -10,12 +10,14 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::compile::{self, Choice, Language, Recipe, absolute};
+use super::compile::{self, Choice, Goal, Language, Recipe, absolute};
 use super::{Contract, Error, Options, base_name, saved};
 use crate::project::config;
 
 /// Where contracts can be declared, for a message.
 const PLACES: &str = "[contracts] in fift-test.toml or Acton.toml, tact.config.json, or a Blueprint NAME.compile.ts";
+const OTHER_TARGETS: &str = "if it needs other files before it, list them all under [contracts] in fift-test.toml, \
+    as in Main = [\"stdlib.fc\", \"main.fc\"]";
 
 struct Declaration {
     /// It has slashes if a `.compile.ts` lies in a subfolder.
@@ -164,9 +166,22 @@ pub(super) fn load_source(
         None => (Recipe::new(language, main), None),
     };
     recipe.choice = wanted.map_or(Choice::Obvious, Choice::Exactly);
-    let mut contract = compile_in_project(&base_name(path), recipe, options)?;
+    let may_lack_targets = language == Language::FunC && declaring_file.is_none();
+    let mut contract = match compile_in_project(&base_name(path), recipe, options) {
+        Err(error) if may_lack_targets && error.to_string().contains("undefined") => {
+            return Err(error.followed_by(OTHER_TARGETS));
+        }
+        compiled => compiled?,
+    };
     contract.inputs.extend(declaring_file);
     Ok(contract)
+}
+
+/// Compiles a Tolk source for its types alone. It need not be a contract.
+pub(super) fn load_interface(path: &Path, options: &Options) -> Result<Contract, Error> {
+    let main = absolute(path);
+    let recipe = declared_recipe(&main).map_or_else(|| Recipe::new(Language::Tolk, main), |(recipe, _)| recipe);
+    compile_in_project(&base_name(path), Recipe { goal: Goal::Types, ..recipe }, options)
 }
 
 /// The first recipe for `source`, and the file that declares it. A project file that cannot be read is passed over,

@@ -40,7 +40,7 @@ fun onInternalMessage(in: InMessage) {
     val before: Load? = isFirst ? null : load;
     load.total += withPollen(doubled(msg.grams));
     assert (load.total < 1000) throw ERR_TOO_HEAVY;
-    load.mood = before == null ? Mood.Calm : Mood.Busy;
+    load.mood = before == null && isFirst ? load.mood : Mood.Busy;
     contract.setData(load.toCell());
 }
 

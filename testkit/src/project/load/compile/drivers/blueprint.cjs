@@ -31,7 +31,9 @@ async function gatherSources(fromBlueprint, targets, resolve) {
 async function main() {
   const [blueprint, file, output] = process.argv.slice(2);
   const fromBlueprint = createRequire(path.join(blueprint, 'package.json'));
-  fromBlueprint('ts-node/register/transpile-only');
+  // Some releases of Blueprint load this same module later. Another way to register would then translate files twice.
+  process.env.TS_NODE_TRANSPILE_ONLY = 'true';
+  fromBlueprint('ts-node/register');
 
   /** @type {Settings | undefined} */
   const settings = require(file).compile;

@@ -1,7 +1,7 @@
 // Compiles FunC or Tolk with the user's npm package, and saves the code with its ABI and debug marks as JSON.
 //
-// The code always comes from an ordinary build. A second build asks for the marks, which are kept only if that gives
-// the same code.
+// The code comes from an ordinary build, unless the project asks for marks itself. A second build asks for the marks,
+// which are kept only if that gives the same code.
 'use strict';
 
 const fs = require('node:fs');
@@ -12,6 +12,7 @@ const path = require('node:path');
  * @typedef {object} Order
  * @property {string} package The compiler's folder.
  * @property {'fc' | 'tolk'} language
+ * @property {'code' | 'markedCode' | 'types'} goal
  * @property {string[]} targets
  * @property {number | null} optimization
  * @property {string | null} experimental
@@ -64,7 +65,7 @@ function func(order) {
  * @returns {Compiler}
  */
 function tolk(order) {
-  const extraSettings = { withDebugMarks: false };
+  const extraSettings = { withDebugMarks: false, allowNoEntrypoint: order.goal === 'types' };
   addToTolkSettings(order.package, extraSettings);
   /** @type {typeof import('@ton/tolk-js')} */
   const { runTolkCompiler } = require(order.package);
@@ -135,13 +136,14 @@ async function main() {
   /** @type {Order} */
   const order = JSON.parse(process.argv[2]);
   const compiler = order.language === 'tolk' ? tolk(order) : func(order);
-  const plain = await compiler.build(false);
-  if (plain.status !== 'ok') {
-    throw new Error(plain.message);
+  const first = await compiler.build(order.goal === 'markedCode');
+  if (first.status !== 'ok') {
+    throw new Error(first.message);
   }
+  const reply = order.goal === 'code' ? await withMarks(compiler, first) : first;
   // The sources are the user's files, and we read the marks from the assembly.
   const unused = { snapshot: undefined, sourcesSnapshot: undefined, debugMarksBoc: undefined, debugMarksBase64: undefined };
-  fs.writeFileSync(order.output, JSON.stringify({ ...(await withMarks(compiler, plain)), ...unused }));
+  fs.writeFileSync(order.output, JSON.stringify({ ...reply, ...unused }));
 }
 
 main().catch((error) => {
