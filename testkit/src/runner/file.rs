@@ -151,6 +151,7 @@ impl Worker {
                 .insert("`snapshot` at the top level adds to no test's snapshot; move it into a test".to_owned());
         }
         state.forget_history();
+        state.remember_troubles(&top_level.record);
         let checkpoint = fift.checkpoint();
         open_file(top_level, Some(Ready { fift, session, declared, checkpoint, state }))
     }

@@ -49,7 +49,7 @@ impl WhatIf {
                 }
             })
         });
-        text.filter(|_| !reads_gas.get())
+        (!reads_gas.get()).then(|| text.unwrap_or_default())
     }
 
     fn charging(

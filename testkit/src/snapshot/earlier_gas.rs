@@ -43,6 +43,6 @@ pub(super) fn leaves_an_amount_moved(drift: &Drift, old: &str, new: &str, subjec
 
     // No snapshot has the gas of the top level, so what depends on that cannot be taken back.
     let Some(dearer) = subject.text_after_dearer_top_level(&earlier) else { return false };
-    let dearer: Vec<&str> = dearer.lines().collect();
-    unexplained.into_iter().any(|line| dearer.get(line) == Some(&pairs[line].1))
+    let dearer: Vec<&str> = dearer.lines().take(lines_alike(&undone, &dearer)).collect();
+    unexplained.into_iter().any(|line| dearer.get(line).is_none_or(|dearer| *dearer == pairs[line].1))
 }

@@ -118,6 +118,16 @@ fn a_drift_in_gas_hides_no_change_of_an_amount_that_follows_from_fees() {
 }
 
 #[test]
+fn a_top_level_that_checks_its_own_gas_excuses_no_amount() {
+    let project = paying("alice c GR$1 null send");
+    project.edit("a.test.fif", "\"t\"", "alice bob GR$1 null send 26 expect-gas  \"t\"");
+    project.edit("c.fif", "1 INT SEND", "0 INT SEND").run(&["--update"]).success();
+    let tolerance = ["--gas-tolerance", "50"];
+    project.edit("c.fif", "<{", "<{ NOP").run_in_ci(&tolerance).success();
+    project.edit("c.fif", "10000000", "10000001").run_in_ci(&tolerance).failure();
+}
+
+#[test]
 fn an_amount_may_follow_from_the_top_levels_gas_or_from_gas_that_the_contract_reads() {
     let sends = "alice c GR$1 null send  ";
     for (amount, set_up) in [("BALANCE FIRST 2 RSHIFT#", sends), ("GASCONSUMED 0 INT GETGASFEE 10000000 INT ADD", "")] {

@@ -61,14 +61,20 @@ impl Session {
 
     /// The latest transactions that did less than was asked, and that the tree of the last cascade does not show.
     fn notes_out_of_sight(&self) -> String {
-        let State { cascade, record, names, .. } = &self.state;
+        let State { cascade, record, troubled_set_up, .. } = &self.state;
         let is_drawn = |call: &Call| cascade.iter().take(MAX_CASCADE_LINES).any(|drawn| std::ptr::eq(&**drawn, call));
         let noted: Vec<&Call> = record.calls().filter(|call| call.has_setbacks() && !is_drawn(call)).collect();
-        if noted.is_empty() {
+        let of_set_up: Vec<&Call> = troubled_set_up.iter().collect();
+        self.list_latest("elsewhere in this test:", &noted) + &self.list_latest("at the top level:", &of_set_up)
+    }
+
+    fn list_latest(&self, heading: &str, calls: &[&Call]) -> String {
+        if calls.is_empty() {
             return String::new();
         }
-        let mut text = format!("\n{}\n", paint(style::HEADING, "elsewhere in this test:"));
-        for call in &noted[noted.len().saturating_sub(MAX_NOTED_ELSEWHERE)..] {
+        let names = &self.state.names;
+        let mut text = format!("\n{}\n", paint(style::HEADING, heading));
+        for call in &calls[calls.len().saturating_sub(MAX_NOTED_ELSEWHERE)..] {
             _ = writeln!(text, "  {}", names.describe_call(call));
             text += &names.note_lines(call, "    ");
         }

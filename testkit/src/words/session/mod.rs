@@ -79,6 +79,8 @@ pub(crate) struct State {
     pub debug_output: Rc<str>,
     /// The last cascade, for explaining a failure.
     cascade: Vec<Rc<Call>>,
+    /// The transactions of the top level that failed or did less than was asked. No snapshot shows them.
+    troubled_set_up: Rc<[Call]>,
 }
 
 #[derive(Clone)]
@@ -104,6 +106,12 @@ impl State {
         self.last = None;
     }
 
+    /// Keeps what a failure should show of the top level's record.
+    pub(crate) fn remember_troubles(&mut self, top_level: &Record) {
+        let is_troubled = |call: &&Call| call.depth().is_some() && (call.has_failed() || call.has_setbacks());
+        self.troubled_set_up = top_level.calls().filter(is_troubled).cloned().collect();
+    }
+
     /// Whether a message has been delivered since the history was last forgotten.
     pub(crate) fn has_delivered(&self) -> bool {
         !self.cascade.is_empty()
@@ -122,6 +130,7 @@ impl Session {
             last: None,
             debug_output: Rc::default(),
             cascade: Vec::new(),
+            troubled_set_up: Rc::default(),
         };
         Ok(Self {
             machine: Machine::new(engine, &settings, fork),

@@ -25,6 +25,15 @@ fn a_snapshot_and_a_tree_say_what_was_not_done() {
 }
 
 #[test]
+fn a_failure_shows_what_went_wrong_at_the_top_level() {
+    let set_up = "\"a\" treasury constant a  a a GR$1 null send";
+    let test = "\"t\" { 0 expect } test";
+    Project::with_tests(&format!("{set_up} {test}")).run(&[]).failure().stdout_lacks("at the top level");
+    let ran = Project::with_tests(&format!("{set_up}  a 0 5 >address GR$1 null send  {test}")).run(&[]);
+    ran.failure().stdout_has("at the top level:\n  a -> 0:0000..0005").stdout_has("the account does not exist");
+}
+
+#[test]
 fn any_failure_a_trace_and_the_page_have_the_notes() {
     let skips = "bob GR$1000 message 2 sending perform";
     let note = "note: action 1 of 1, a send in mode 2 to bob, was skipped";
