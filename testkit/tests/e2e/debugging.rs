@@ -33,6 +33,8 @@ fn breaks_at_procedures_and_exceptions_across_runs() {
     project.edit("a.test.fif", "2 choose", "20 choose 2 choose -1 choose");
     let after = |commands: &str| answer(&project, "one", commands);
     after("break boxed\nc").stdout_has("breakpoint 1: boxed\nrun 2/3");
+    project.edit("c.fif", "boxed", "Number.boxed");
+    after("break boxed\nc").stdout_has("run 2/3").stdout_has("in Number.boxed");
     after("break exception\nc").stdout_has("run 3/3").stdout_has("next: 8 STU (raises 5)");
     after("break exception 4\nc").stdout_has("this is the end of the test").stdout_has("ended with exit code 5");
     after("c\nbreak choose\nbc\nbc").stdout_has("run 2/3").stdout_has("stack: 2\nnext: DUP");

@@ -121,6 +121,28 @@ fn func_has_its_lines_from_a_source_and_from_an_artifact() {
 
 #[test]
 #[ignore = "needs the npm compilers"]
+fn func_has_its_lines_where_marks_would_change_its_stack_moves() {
+    let project = copy_of("blueprint", r#""t" { 1 2 3 3 "drawbridge.fc" load-code <b b> deploy "raise" get } test"#);
+    let source = "() recv_internal() { }
+        int raise(int near, int far, int chain) method_id {
+            if (near == 9) {
+                return far - chain;
+            }
+            throw_if(55, chain == 3);
+            return chain * near + far;
+        }";
+    project.write("drawbridge.fc", source);
+    project.run(&[]).failure().stdout_has("at 55 THROWIF, drawbridge.fc:6 in raise").stdout_lacks("assembly");
+
+    project.npm_program("func-js", &["--boc", "ordinary.boc", "drawbridge.fc"]).success();
+    assert_eq!(project.hash_of("drawbridge.fc"), project.hash_of("ordinary.boc"));
+    project
+        .write("wrappers/Marked.compile.ts", "export const compile = { targets: ['drawbridge.fc'], debugInfo: true }");
+    assert_ne!(project.hash_of("Marked"), project.hash_of("ordinary.boc"));
+}
+
+#[test]
+#[ignore = "needs the npm compilers"]
 fn blueprint_contracts_get_the_hashes_that_blueprint_gives() {
     let project = copy_of("blueprint", "");
     let names = ["Banner", "Flag", "Gate", "Moat", "Tower"];

@@ -79,8 +79,8 @@ pub(super) fn load(path: &Path, text: &str, origin: &Origin, options: &Options) 
         assembly::add_listing(listing, origin, options, &mut contract)?;
         let marks = nested(path, &json, "debugMarksJson")?;
         TolkMarks::apply(marks, listing, &json["sourcesSnapshot"], &origin.root, &mut contract);
-        func::apply(&json["debugInfo"], listing, &origin.root, &mut contract);
-        contract.why_no_lines = json["whyNoLines"].as_str().map(str::to_owned);
+        func::apply(&json["debugInfo"], listing, json["markedFiftCode"].as_str(), &origin.root, &mut contract);
+        contract.why_no_lines = json["whyNoLines"].as_str().filter(|_| !contract.has_source_lines).map(str::to_owned);
         contract.source = main_source(path, &json);
     }
     Ok(contract)

@@ -55,8 +55,10 @@ impl Breakpoint {
     }
 }
 
+/// A Tolk method may be named without its type, and one of FunC without its `~`.
 fn is_in(instruction: &Instruction, procedure: &str) -> bool {
-    *instruction.procedure == *procedure || *instruction.owner == *procedure
+    let is_meant = |name: &str| name == procedure || name.rsplit(['.', '~']).next() == Some(procedure);
+    is_meant(&instruction.procedure) || is_meant(&instruction.owner)
 }
 
 /// The first line with code from `number` on, in the one source whose path ends with `file`.

@@ -1,5 +1,6 @@
 //! Debug marks, which tie a compiler's assembly to lines of its source.
 
+mod align;
 pub(super) mod func;
 mod tolk;
 

@@ -1,7 +1,6 @@
 // Compiles FunC or Tolk with the user's npm package, and saves the code with its ABI and debug marks as JSON.
 //
-// The code comes from an ordinary build, unless the project asks for marks itself. A second build asks for the marks,
-// which are kept only if that gives the same code.
+// The code comes from an ordinary build, unless the project asks for marks itself. A second build asks for the marks.
 'use strict';
 
 const fs = require('node:fs');
@@ -22,8 +21,8 @@ const path = require('node:path');
 
 /**
  * A compiler's reply. The code is in `codeBoc` for FunC, and in `codeBoc64` for Tolk.
- * @typedef {{ status: string, message?: string, codeBoc?: string, codeBoc64?: string, debugInfo?: unknown,
- *   debugMarksJson?: unknown }} Reply
+ * @typedef {{ status: string, message?: string, codeBoc?: string, codeBoc64?: string, fiftCode?: string,
+ *   debugInfo?: unknown, debugMarksJson?: unknown }} Reply
  */
 
 /**
@@ -112,10 +111,11 @@ function addToTolkSettings(folder, extra) {
 }
 
 /**
- * The build with marks if it has the code of `plain`, and else `plain` with the reason.
+ * The build with marks if it has the code of `plain`, and else `plain` with the reason. FunC's marks then come with
+ * their own assembly, which may yet be matched with the ordinary one.
  * @param {Compiler} compiler
  * @param {Reply} plain
- * @returns {Promise<Reply & { whyNoLines?: string }>}
+ * @returns {Promise<Reply & { whyNoLines?: string, markedFiftCode?: string }>}
  */
 async function withMarks(compiler, plain) {
   /** @type {Reply} */
@@ -127,7 +127,8 @@ async function withMarks(compiler, plain) {
     return { ...plain, whyNoLines: compiler.tooOld };
   }
   if (marked.codeBoc !== plain.codeBoc || marked.codeBoc64 !== plain.codeBoc64) {
-    return { ...plain, whyNoLines: 'the compiler makes different code when asked for source lines' };
+    const funcMarks = marked.debugInfo ? { debugInfo: marked.debugInfo, markedFiftCode: marked.fiftCode } : {};
+    return { ...plain, ...funcMarks, whyNoLines: 'the compiler makes different code when asked for source lines' };
   }
   return marked;
 }
