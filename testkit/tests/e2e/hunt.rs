@@ -130,6 +130,40 @@ fn a_common_comment_is_guessed_from_its_hash() {
     let check = r#"DROP 32 LDU NIP SHA256U "withdraw all" $>B Bhashu INT EQUAL IFNOTRET"#;
     let project = assembled(&format!("{check} {PAY_SENDER}"), "", r#""exists" { } test"#);
     hunt(&project, 100).failure().stdout_has("withdraw all");
+    assert!(project.read("findings/ton-c-0.test.fif").contains(r#"stranger c GR$0.1  "withdraw all"  send"#));
+}
+
+#[test]
+fn an_abi_gives_a_comment_that_cannot_be_guessed() {
+    let check = r#"DROP 32 LDU NIP SHA256U "open sesame" $>B Bhashu INT EQUAL IFNOTRET"#;
+    let project = Project::with_tests(r#""c.fif" load-code <b b> deploy constant c"#);
+    project.write("c.fif", format!("<{{ {check} {PAY_SENDER} }}>c"));
+    hunt(&project, 100).success();
+    let receiver = r#"{ "receiver": "internal", "message": { "kind": "text", "text": "open sesame" } }"#;
+    project.write("c.abi", format!(r#"{{ "name": "c", "types": [], "receivers": [{receiver}] }}"#));
+    hunt(&project, 100).failure().stdout_has("open sesame");
+}
+
+#[test]
+fn a_stored_reference_gets_the_fields_that_a_later_step_reads() {
+    let code = format!(
+        "DROP 32 LDU SWAP DUP 5 EQINT IFJMP:<{{ DROP PLDREF NEWC STREF ENDC c4 POP }}> 6 EQINT IFNOTRET
+        c4 PUSH CTOS PLDREF CTOS 16 LDU 64 PLDI -77123456789 INT EQUAL IFNOTRET {PAY_SENDER}"
+    );
+    let project = assembled(&code, "", r#""exists" { } test"#);
+    hunt(&project, 500).failure();
+    assert!(project.read("findings/ton-c-5-6.test.fif").contains(" 16 u, -77123456789 64 i, b> ref,"));
+}
+
+#[test]
+fn an_external_message_of_the_strangers_own_is_shrunk() {
+    let code = "IFNOTRET 8 LDU 32 LDU PLDREF NIP SWAP 7 EQINT 33 THROWIFNOT ACCEPT 3 INT SENDRAWMSG";
+    let test =
+        r#""pays" { c <b 7 8 u, 123456 32 u, x{ABCDEF} s, alice GR$1 null out-message ref, send-external } test"#;
+    let project = assembled(code, "", test);
+    hunt(&project, 300).failure();
+    let finding = project.read("findings/ton-c.test.fif");
+    assert!(finding.contains("c  <b 7 8 u, 0 32 u, <b "), "{finding}");
 }
 
 #[test]

@@ -37,6 +37,15 @@ pub(super) fn comment(text: &str) -> Option<Cell> {
     Builder::new().store_uint(0, 32).ok()?.store_bytes(text.as_bytes()).ok()?.build().ok()
 }
 
+/// The text of a body that is just a plain comment of one cell.
+pub(super) fn text_of(body: &Cell) -> Option<String> {
+    let mut rest = body.to_slice();
+    rest.skip(32, 0).ok()?;
+    let text = String::from_utf8(rest.to_bytes()).ok()?;
+    let is_plain = !text.is_empty() && !text.contains(char::is_control);
+    (is_plain && comment(&text)? == *body).then_some(text)
+}
+
 fn spellings() -> Vec<String> {
     let capitalised = |word: &str| word[..1].to_uppercase() + &word[1..];
     let mut texts = Vec::new();

@@ -19,7 +19,7 @@ const PLAIN_NUMBERS: [i64; 9] = [0, 1, -1, 100, -100, TON as i64, -(TON as i64),
 pub(super) fn shrink(judge: &mut Judge, mut finding: Finding) -> Finding {
     let mut attempts = 0;
     'again: loop {
-        for steps in simpler(&finding.position) {
+        for steps in simpler(&finding) {
             attempts += 1;
             if attempts > MAX_ATTEMPTS {
                 return finding;
@@ -57,7 +57,8 @@ fn is_as_telling(new: &Finding, old: &Finding) -> bool {
 }
 
 /// Sequences that are each simpler in one way.
-fn simpler(position: &Position) -> Vec<Vec<Step>> {
+fn simpler(finding: &Finding) -> Vec<Vec<Step>> {
+    let position = &finding.position;
     let steps = position.steps();
     let mut sequences = Vec::new();
     for place in 0..steps.len() {
@@ -68,7 +69,7 @@ fn simpler(position: &Position) -> Vec<Vec<Step>> {
         sequences.push(steps.iter().map(|step| step.with_sender(stranger)).collect());
     }
     for (place, last) in (0..steps.len()).rev().zip(position.history()) {
-        for step in simpler_steps(&last.step, &last.layout, position) {
+        for step in simpler_steps(&last.step, &last.layout, finding) {
             let mut sequence = steps.clone();
             sequence[place] = step;
             sequences.push(sequence);
@@ -77,15 +78,20 @@ fn simpler(position: &Position) -> Vec<Vec<Step>> {
     sequences
 }
 
-fn simpler_steps(step: &Step, layout: &Layout, position: &Position) -> Vec<Step> {
+fn simpler_steps(step: &Step, layout: &Layout, finding: &Finding) -> Vec<Step> {
     let mut steps = Vec::new();
     if step.wait > 0 {
         steps.push(Step { wait: 0, ..step.clone() });
     }
-    // A spoiled or altered message of a test says most as it is.
-    let Way::Internal { value, .. } = step.way else { return steps };
-    let values = PLAIN_VALUES.into_iter().take_while(|&plain| plain != value);
-    steps.extend(values.map(|value| step.with_value(value)));
+    match step.way {
+        Way::Internal { value, .. } => {
+            let values = PLAIN_VALUES.into_iter().take_while(|&plain| plain != value);
+            steps.extend(values.map(|value| step.with_value(value)));
+        }
+        Way::External if !matches!(finding.violation.harm, Harm::Signature | Harm::Replay) => {}
+        // A spoiled or repeated message of a test says most as it is.
+        _ => return steps,
+    }
 
     let mut bodies = Vec::new();
     for (number, part) in layout.parts.iter().enumerate() {
@@ -101,7 +107,7 @@ fn simpler_steps(step: &Step, layout: &Layout, position: &Position) -> Vec<Step>
             }
         }
     }
-    let stranger = Some(position.start.strangers[0]);
+    let stranger = Some(finding.position.start.strangers[0]);
     for (id, field) in layout.fields().filter(|&(id, _)| id != (0, 0) || layout.op.is_none()) {
         match field {
             Field::Number(number, form) => {

@@ -7,7 +7,7 @@ use fift_lang::internal::InterpreterInternals;
 use fift_vm::{Address, Cell, Int, Slice};
 
 use super::layout::{Child, Field, Layout, cut, find_bytes};
-
+use super::phrases;
 use super::position::Start;
 use super::step::{Step, Way};
 use crate::guidance::Form;
@@ -47,7 +47,9 @@ impl Speller<'_> {
         let to = self.account(step.to);
         let sending = match &step.way {
             &Way::Internal { from, value } => {
-                format!("{} {to} {}  {}  send", self.account(from), coins(value), self.part(layout, 0))
+                let body =
+                    phrases::text_of(&step.body).map_or_else(|| self.part(layout, 0), |text| string_literal(&text));
+                format!("{} {to} {}  {body}  send", self.account(from), coins(value))
             }
             Way::External => format!("{to}  {}  send-external", self.part(layout, 0)),
             Way::Resent(overheard) => {

@@ -19,6 +19,8 @@ const SMALL_NUMBERS: [u8; 12] = [0, 1, 1, 2, 3, 5, 10, 32, 64, 100, 128, 160];
 const WAITS: [u32; 5] = [0, 60, 3600, 86_400, 31 * 86_400];
 const PADDINGS: [usize; 6] = [1, 8, 32, 64, 256, 512];
 const ADDRESS_BITS: usize = 267;
+/// A field of up to so many bits is an index or a set of flags, and any of its values may matter.
+const MOST_NARROW_BITS: usize = 16;
 const CARRY_BALANCE: u64 = 128;
 /// How often a number is drawn before zero is taken for a field that the others do not fit.
 const DRAWS: usize = 6;
@@ -182,6 +184,9 @@ impl Varier<'_> {
 
     fn magnitude(&mut self, bits: usize, receiver: Address) -> Int {
         let Position { chain, holdings, .. } = self.position;
+        if bits <= MOST_NARROW_BITS && self.random.u8(..4) == 0 {
+            return self.random.u32(..1 << bits).into();
+        }
         let drawn = match self.random.u8(..16) {
             0..3 => None,
             3..7 => Some(self.pick(&AMOUNTS).into()),

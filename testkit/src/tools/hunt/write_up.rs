@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fift_lang::Interpreter;
-use fift_vm::Address;
+use fift_vm::{Address, Cell};
 
 use super::finding::Finding;
 use super::jettons::GIFT_VALUE;
@@ -75,9 +75,18 @@ impl Writer<'_> {
         let start = &*position.start;
         let mut names = start.names.clone();
         let mut plays: Vec<(Step, Played)> = Vec::new();
+        let mut layouts: Vec<Layout> = Vec::new();
         for step in position.steps() {
+            let stored: Vec<Cell> = layouts.iter().flat_map(Layout::closed_cells).cloned().collect();
+            self.player.tracer.follow_trees(&stored);
             let played = self.player.play(plays.last().map_or(&start.chain, |(_, last)| &last.chain), &step)?;
             name_deployed(&mut names, &played.chain, 0);
+            for earlier in &mut layouts {
+                if let Some(deeper) = earlier.deepened(&played.trace) {
+                    *earlier = deeper;
+                }
+            }
+            layouts.push(Layout::learn(&step.body, &played.trace));
             plays.push((step, played));
         }
         let speller = Speller { fift: self.fift, start, chain: &position.chain, names: &names };
@@ -90,7 +99,7 @@ impl Writer<'_> {
                 speller.step(gift, &Layout::learn(&gift.body, &trace)) + "  // jettons for the stranger to work with",
             );
         }
-        write_steps(&mut script, &speller, finding, &plays);
+        write_steps(&mut script, &speller, finding, &layouts);
 
         let id =
             Id { kind: violation.harm.kind(), subject: subject(start, violation.contract), ops: finding.cause().ops };
@@ -224,11 +233,11 @@ struct Check {
     verdict: String,
 }
 
-fn write_steps(script: &mut Script, speller: &Speller, finding: &Finding, plays: &[(Step, Played)]) {
+fn write_steps(script: &mut Script, speller: &Speller, finding: &Finding, layouts: &[Layout]) {
     let mut lines = Vec::new();
-    for (place, (step, played)) in plays.iter().enumerate() {
-        let mut line = speller.step(step, &Layout::learn(&step.body, &played.trace));
-        let is_judged = place + 1 == plays.len() && matches!(finding.violation.harm, Harm::Signature | Harm::Replay);
+    for (place, (step, layout)) in finding.position.steps().iter().zip(layouts).enumerate() {
+        let mut line = speller.step(step, layout);
+        let is_judged = place + 1 == layouts.len() && matches!(finding.violation.harm, Harm::Signature | Harm::Replay);
         // A test's own message must still work once, or its second rejection would prove nothing.
         if matches!(step.way, Way::External) && !is_judged {
             line += " allow-rejection";

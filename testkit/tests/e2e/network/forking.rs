@@ -182,6 +182,14 @@ fn waiting_for_the_service_is_not_the_tests_time() {
 }
 
 #[test]
+fn a_hunt_fetches_only_what_the_tests_touch() {
+    let project = forked_project("", COUNTS);
+    let mock = Mock::serve(Sample::new().world);
+    run_tests(&project, &mock, &["hunt", "--transactions", "200"]).stdout_has("reached by the stranger");
+    assert_eq!(mock.count(ACCOUNT), 1);
+}
+
+#[test]
 fn a_wrong_setting_is_refused_before_any_request() {
     let mock = Mock::serve(Sample::new().world);
     for (keys, expected) in [
