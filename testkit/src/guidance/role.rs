@@ -60,6 +60,8 @@ pub(crate) enum Deed {
     Save,
     Accept,
     ReadClock,
+    /// It draws a random number, or reads the seed.
+    Draw,
 }
 
 /// What a read of a given width gives.
@@ -141,6 +143,7 @@ impl Role {
             ("POPCTR", [Argument::Number(4)]) => Self::Do(Deed::Save),
             ("SETCODE", _) => Self::Do(Deed::SetCode),
             ("ACCEPT" | "SETGASLIMIT", _) => Self::Do(Deed::Accept),
+            ("RANDU256" | "RAND" | "RANDSEED", _) => Self::Do(Deed::Draw),
             ("NOW", _) => Self::Do(Deed::ReadClock),
             ("PLDREFIDX", &[Argument::Number(index)]) => Self::Read(Shape::Refs(index as usize + 1)),
             _ if is_enumeration(mnemonic) => Self::Enumerate,

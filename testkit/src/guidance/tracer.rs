@@ -53,6 +53,10 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
+    pub fn has_deed(&self, wanted: Deed) -> bool {
+        self.deeds.iter().any(|(deed, ..)| *deed == wanted)
+    }
+
     /// The first signature that was valid.
     pub fn valid_signature(&self) -> Option<&Signature> {
         self.signatures.iter().find(|signature| signature.is_valid)

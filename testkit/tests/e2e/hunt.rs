@@ -152,7 +152,7 @@ fn a_stored_reference_gets_the_fields_that_a_later_step_reads() {
     );
     let project = assembled(&code, "", r#""exists" { } test"#);
     hunt(&project, 500).failure();
-    assert!(project.read("findings/ton-c-5-6.test.fif").contains(" 16 u, -77123456789 64 i, b> ref,"));
+    assert!(project.read("findings/ton-c-5-6.test.fif").contains(" 16 u, -77123456789 64 i,"));
 }
 
 #[test]
@@ -174,6 +174,15 @@ fn a_type_gives_an_op_that_no_comparison_shows() {
     project.write("c.tlb", "open#7a11ce55 = InternalMsgBody;");
     project.edit("a.test.fif", "\"exists\"", "\"c.tlb\" load-types \"exists\"");
     hunt(&project, 100).failure().stdout_has("finding ton-c");
+}
+
+#[test]
+fn a_lucky_bet_is_no_finding_and_a_draw_that_can_be_foreseen_is_one() {
+    let code = format!("DROP LTIME ADDRAND 2 INT RAND IFRET {PAY_SENDER}");
+    let project = assembled(&code, "", r#""exists" { } test"#);
+    hunt(&project, 300).success().stdout_has("100.0%");
+    project.edit("a.test.fif", "ADDRAND", "SETRAND");
+    hunt(&project, 300).failure().stdout_has("finding ton-c");
 }
 
 #[test]

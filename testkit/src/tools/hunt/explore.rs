@@ -253,7 +253,7 @@ impl<'a> Explorer<'a> {
         let mut varier = Varier { random: self.random, constants: &self.knowledge.constants, position: after };
         if goes_further {
             self.agenda.plan_latest(played, &self.seen, &mut varier);
-            if played.trace.deeds.iter().any(|(deed, ..)| *deed == Deed::Send) {
+            if played.trace.has_deed(Deed::Send) {
                 self.agenda.plan_diverting(after, self.positions.richer_start(after));
             }
             self.agenda.plan_solving(after, &played.trace, &self.seen);

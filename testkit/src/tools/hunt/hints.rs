@@ -117,7 +117,7 @@ impl Subject<'_> {
         hints.extend(value.filter(|&value| value <= MAX_VALUE).map(|value| self.step.with_value(value)));
 
         let Some((now, trace)) = self.latest else { return };
-        if trace.deeds.iter().any(|(deed, ..)| *deed == Deed::ReadClock) {
+        if trace.has_deed(Deed::ReadClock) {
             let then = apply(&now.into()).and_then(|then| u32::try_from(then.to_u64()?).ok());
             let wait = then.and_then(|then| then.checked_sub(now - self.step.wait)).filter(|&wait| wait <= MAX_WAIT);
             hints.extend(wait.map(|wait| Step { wait, ..self.step.clone() }));

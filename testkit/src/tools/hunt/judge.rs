@@ -10,12 +10,14 @@ use fift_vm::Address;
 use fift_vm::transaction::{Account, Status};
 
 use super::jettons::GIFT_VALUE;
-use super::position::{Holdings, Last, Position, accepted_identity};
+use super::position::{Holdings, Last, Position, Start, accepted_identity};
 use super::roles::Customs;
 use super::step::{Effect, Played, Player, Step, Way, changes};
 
 /// A stranger who is poorer by no more than this has only paid fees.
 pub(super) const FEES: u128 = TON / 2;
+/// Enough for a bet that wins 98 times in 100 to lose once.
+const OTHER_SEEDS: u8 = 255;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
@@ -110,15 +112,38 @@ impl Judge<'_> {
             return (!holds(&played.chain)).then_some(Violation { harm: Harm::Invariant, contract: step.to });
         }
         let turn = Turn { before, step, played, holdings: &after.holdings };
+        self.harm_done(turn, after.is_authorised).filter(|violation| !self.is_luck(after, violation.harm))
+    }
+
+    fn harm_done(&mut self, turn: Turn, is_authorised: bool) -> Option<Violation> {
         if let Some(violation) = bad_external(turn).or_else(|| gained_ton(turn)) {
             return Some(violation);
         }
-        if after.is_authorised {
+        if is_authorised {
             return None;
         }
-        let damage =
-            damage(turn).filter(|damage| damage.harm.kind() == Kind::Code || !self.customs.is_open(turn.before, step));
+        let damage = damage(turn)
+            .filter(|damage| damage.harm.kind() == Kind::Code || !self.customs.is_open(turn.before, turn.step));
         damage.or_else(|| self.gained_jettons(turn)).or_else(|| self.takeover(turn))
+    }
+
+    /// Whether a gain fails to come with some other random seed. A stranger who can foresee a draw wins with them all.
+    fn is_luck(&mut self, after: &Position, harm: Harm) -> bool {
+        if !after.involves_chance || !matches!(harm, Harm::Ton(_) | Harm::Jettons(_)) {
+            return false;
+        }
+        let steps = after.steps();
+        (1..=OTHER_SEEDS).any(|number| {
+            let mut start = Start::clone(&after.start);
+            start.chain.set_seed([number; 32]);
+            let first = Position::at(start);
+            let take =
+                |position: Rc<Position>, step| Some(position.after(step, &self.player.play(&position.chain, step)?));
+            let Some(last) = steps.iter().try_fold(Rc::clone(&first), take) else { return true };
+            let (before, after) = (&first.holdings, &last.holdings);
+            let has_more_jettons = before.jettons.iter().zip(&after.jettons).any(|(before, after)| after > before);
+            after.nanotons <= before.nanotons && !has_more_jettons
+        })
     }
 
     fn gained_jettons(&mut self, turn: Turn) -> Option<Violation> {

@@ -10,7 +10,7 @@ use fift_vm::{Address, Cell};
 use super::jettons::Jetton;
 use super::layout::Layout;
 use super::step::{Played, Step, Way};
-use crate::guidance::{Feature, feature};
+use crate::guidance::{Deed, Feature, feature};
 use crate::transcript::Names;
 
 /// The treasuries of the stranger and of its accomplice. A test is unlikely to have used these names.
@@ -73,6 +73,8 @@ pub(super) struct Position {
     pub accepted: Vec<Feature>,
     /// A message with a valid signature has been passed on, so the holder of a key wanted what followed.
     pub is_authorised: bool,
+    /// A contract has drawn a random number on the way here.
+    pub involves_chance: bool,
     /// A hash of the start, and of the branches taken since.
     pub route: Feature,
 }
@@ -87,6 +89,7 @@ impl Position {
             last: None,
             accepted: start.accepted.clone(),
             is_authorised: false,
+            involves_chance: false,
             route: feature((start.digest(), start.gifts.len())),
             start: Rc::new(start),
         })
@@ -105,6 +108,7 @@ impl Position {
             holdings: self.holdings_after(played),
             accepted,
             is_authorised: self.is_authorised || is_signed,
+            involves_chance: self.involves_chance || played.trace.has_deed(Deed::Draw),
             route: feature((self.route, step.to, played.trace.path)),
         })
     }
