@@ -22,7 +22,12 @@ pub struct Catalog {
     /// What names have been found to mean, since telling namesakes apart takes a walk through each.
     found: Rc<RefCell<HashMap<String, Vec<Type>>>>,
     /// A report asks about one body several times in a row: for its name, and then for its fields.
-    latest_message: Rc<RefCell<Option<(Question, Option<Record>)>>>,
+    latest_message: Rc<RefCell<Option<Reading>>>,
+}
+
+struct Reading {
+    question: Question,
+    answer: Option<Record>,
 }
 
 /// All that decides how a message is read.
@@ -163,13 +168,13 @@ impl Catalog {
     /// The first that knows the op decides: the receiver's contract, the sender's, any that is loaded, a standard.
     pub fn message(&self, body: &Slice, sender: Party, receiver: Party) -> Option<Record> {
         let question = Question::new(body, sender, receiver);
-        if let Some((latest, answer)) = &*self.latest_message.borrow()
-            && latest.is(&question)
+        if let Some(latest) = &*self.latest_message.borrow()
+            && latest.question.is(&question)
         {
-            return answer.clone();
+            return latest.answer.clone();
         }
         let answer = self.read_message(body, sender, receiver);
-        self.latest_message.replace(Some((question, answer.clone())));
+        self.latest_message.replace(Some(Reading { question, answer: answer.clone() }));
         answer
     }
 
