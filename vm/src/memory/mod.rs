@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 mod counting;
+mod lists;
 pub(crate) mod pool;
 mod prehashed;
 mod scalar;

@@ -4,36 +4,24 @@
 //! not to an engine, because `Drop` has no engine at hand. They hold memory only, never a result.
 
 use std::alloc::{self, Layout};
-use std::cell::Cell;
 use std::ptr::NonNull;
 
-/// Under Miri, a sanitizer or a fuzzer, each block has its exact size and is freed at once, so that misuse shows.
-const POOLED: bool = !cfg!(any(unpooled, miri));
-/// Block sizes are multiples of this.
-const GRAIN: usize = if POOLED { 16 } else { ALIGN };
+use super::lists::{FreeLists, GRAIN, class_of};
+
 /// The largest block that the pool serves.
 pub(crate) const MAX_SIZE: usize = 256;
 /// The alignment of every block.
 pub(crate) const ALIGN: usize = 8;
 /// The most free memory that a thread keeps.
-const BUDGET: usize = if POOLED { 4 << 20 } else { 0 };
+const BUDGET: usize = 4 << 20;
 
-type Link = Option<NonNull<u8>>;
-
-struct Lists {
-    /// For each size, a chain of free blocks, linked through their first word.
-    heads: [Cell<Link>; MAX_SIZE / GRAIN + 1],
-    /// How many more bytes may be kept.
-    room: Cell<usize>,
-}
+type Lists = FreeLists<{ class_of(MAX_SIZE) + 1 }>;
 
 /// Empties the lists when the thread ends. It is apart from them, so that reaching them needs no liveness check.
 struct Sweeper;
 
 thread_local! {
-    static LISTS: Lists = const {
-        Lists { heads: [const { Cell::new(None) }; MAX_SIZE / GRAIN + 1], room: Cell::new(BUDGET) }
-    };
+    static LISTS: Lists = const { Lists::new(BUDGET) };
     static SWEEPER: Sweeper = const { Sweeper };
 }
 
@@ -44,47 +32,11 @@ fn lists() -> &'static Lists {
     unsafe { &*LISTS.with(std::ptr::from_ref) }
 }
 
-impl Lists {
-    #[inline(always)]
-    fn take(&self, class: usize) -> Link {
-        let block = self.heads[class].get()?;
-        // SAFETY: a listed block is ours alone, and `release` wrote a link into its first word.
-        let next = unsafe { block.cast::<Link>().read() };
-        prefetch(next);
-        self.heads[class].set(next);
-        self.room.set(self.room.get() + class * GRAIN);
-        Some(block)
-    }
-}
-
-/// A long list is scattered in memory. Waiting for its next link was a tenth of the time of large dictionary updates.
-#[inline(always)]
-fn prefetch(_block: Link) {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: every x86-64 processor has the instruction, and it faults on no address.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(_block.map_or(std::ptr::null(), |block| block.as_ptr().cast_const().cast()));
-    }
-}
-
 impl Drop for Sweeper {
     fn drop(&mut self) {
-        LISTS.with(|lists| {
-            for class in 1..lists.heads.len() {
-                while let Some(block) = lists.take(class) {
-                    // SAFETY: the block came from `allocate_new` with this class, and is no longer listed.
-                    unsafe { alloc::dealloc(block.as_ptr(), layout(class)) }
-                }
-            }
-            lists.room.set(0);
-        });
+        // SAFETY: each block came from `allocate_new` with this class, and is no longer listed.
+        lists().close(|block, class| unsafe { alloc::dealloc(block.as_ptr(), layout(class)) });
     }
-}
-
-#[inline(always)]
-fn class_of(size: usize) -> usize {
-    size.div_ceil(GRAIN).max(1)
 }
 
 fn layout(class: usize) -> Layout {
@@ -103,7 +55,7 @@ pub(crate) fn allocate(size: usize) -> NonNull<u8> {
 
 #[inline(never)]
 fn allocate_new(class: usize) -> NonNull<u8> {
-    // Touching the sweeper registers it. Once it has run, `room` is zero and nothing more is kept.
+    // Touching the sweeper registers it. Once it has run, nothing more is kept.
     let _ = SWEEPER.try_with(|_| ());
     // SAFETY: the size is not zero.
     NonNull::new(unsafe { alloc::alloc(layout(class)) }).unwrap_or_else(|| alloc::handle_alloc_error(layout(class)))
@@ -117,14 +69,10 @@ fn allocate_new(class: usize) -> NonNull<u8> {
 #[inline(always)]
 pub(crate) unsafe fn release(block: NonNull<u8>, size: usize) {
     let class = class_of(size);
-    let lists = lists();
-    match lists.room.get().checked_sub(class * GRAIN) {
-        Some(room) => {
-            lists.room.set(room);
-            // SAFETY: the block is ours again, and large and aligned enough for a link.
-            unsafe { block.cast::<Link>().write(lists.heads[class].replace(Some(block))) }
+    // SAFETY: the block came from `allocate_new` with this class, and is ours again.
+    unsafe {
+        if !lists().keep(block, class) {
+            alloc::dealloc(block.as_ptr(), layout(class));
         }
-        // SAFETY: the block came from `allocate_new` with this class.
-        None => unsafe { alloc::dealloc(block.as_ptr(), layout(class)) },
     }
 }
