@@ -4,6 +4,7 @@
 #![allow(missing_docs)]
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 pub use crate::cell::dict;
 pub use crate::exec::StepEvents;
@@ -14,11 +15,13 @@ pub use crate::run::{AccountList, IndexedAccount};
 pub use crate::serialize::read::load_continuation;
 pub use crate::serialize::write::continuation_builder;
 pub use crate::transaction::account::receiving_account;
+pub use crate::transaction::census::CountedCodes;
 pub use crate::transaction::config::machine::MachineConfig;
 pub use crate::transaction::context::no_address;
+pub use crate::transaction::record::Effects;
 pub use crate::transaction::setback::ton;
 pub use crate::transaction::update::Update;
-use crate::transaction::{Account, Config, Error, Message};
+use crate::transaction::{self, Account, Block, Config, Error, Input, Message, NoTransaction};
 pub use crate::value::Absent;
 use crate::{Cell, Engine, FriendlyAddress, Libraries, Outcome, Run, Slice, State, Value, boc};
 
@@ -91,6 +94,18 @@ expose!(AccountInternals for Account {
 expose!(MessageInternals for Message {
     fn settle_forwarding(self: &mut Self, config: &Config) -> Result<(Cell, u128), Error>;
 });
+
+/// [`transaction::submit`], with the account afterwards. With `codes`, cells that only record are made when read.
+pub fn submit_for_effects(
+    config: &Config,
+    block: &Block,
+    account: &Account,
+    input: Input<'_>,
+    codes: Option<&CountedCodes>,
+    machine: &mut dyn FnMut(Run) -> Outcome,
+) -> Result<(Rc<Effects>, Account), NoTransaction> {
+    transaction::submit_for_effects(config, block, account, input, codes, machine)
+}
 
 /// The embedding program's object for changing, if it is a `T` that no other value shares.
 #[inline]

@@ -110,12 +110,11 @@ impl Chain {
     }
 
     /// Completes a run of the account at `address` with what this chain does differently.
-    pub(crate) fn run_of(&self, address: Address, mut run: Run) -> Run {
-        run = self.in_dialect(run, &address);
+    pub(crate) fn complete_run(&self, address: Address, run: &mut Run) {
+        self.apply_dialect(run, &address);
         if let Some(code) = self.overrides.get(&address) {
             run.code = code.clone().into();
         }
-        run
     }
 
     fn require_active(&self, account: Address) -> Result<()> {

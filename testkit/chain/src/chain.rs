@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
 
+use fift_vm::internal::CountedCodes;
 use fift_vm::transaction::{Account, Block, Config};
 use fift_vm::{Address, Cell, Engine, Hash, Tuple};
 use rpds::{RedBlackTreeMap, RedBlackTreeSet};
@@ -18,6 +19,8 @@ use crate::source::Source;
 /// 15 January 2027, when the built-in storage prices are all in force.
 const START_TIME: u32 = 1_800_000_000;
 const DEFAULT_TRANSACTION_LIMIT: usize = 10_000;
+/// A transaction whose cells wait stays in memory, so only this many do.
+const MAX_DEFERRALS: usize = 256;
 
 /// Accounts, and the messages on their way between them.
 ///
@@ -52,6 +55,9 @@ pub struct Chain {
     pub(crate) flight: Rc<Flight>,
     pub(crate) history: Rc<History>,
     pub(crate) transaction_limit: usize,
+    /// How many more transactions make their cells, and their accounts', only if someone reads them.
+    pub(crate) deferrals: usize,
+    pub(crate) counted_codes: Rc<CountedCodes>,
     /// Made on first use. Clones share it, since it holds only decoded code.
     pub(crate) engine: Rc<RefCell<Option<Engine>>>,
 }
@@ -82,6 +88,8 @@ impl Chain {
             flight: Rc::default(),
             history: Rc::default(),
             transaction_limit: DEFAULT_TRANSACTION_LIMIT,
+            deferrals: MAX_DEFERRALS,
+            counted_codes: Rc::default(),
             engine: Rc::default(),
         }
     }
@@ -172,6 +180,12 @@ impl Chain {
     /// Sets after how many transactions a cascade is taken to be endless: 10,000 at first.
     pub fn set_transaction_limit(&mut self, limit: usize) {
         self.transaction_limit = limit;
+    }
+
+    /// Says whether the cells of the next transactions and accounts are likely to be read. That changes only the speed:
+    /// one that is not read need not be made, and one that is costs least at once.
+    pub(crate) fn expect_readers(&mut self, are_expected: bool) {
+        self.deferrals = if are_expected { 0 } else { MAX_DEFERRALS };
     }
 
     /// The last cascade, as far as it has gone.

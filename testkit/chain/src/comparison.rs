@@ -47,7 +47,7 @@ pub(crate) const OLD_STATUS: Field = field("old status", |it| Some(Fact::Status(
 pub(crate) const END_STATUS: Field = field("end status", |it| Some(Fact::Status(it.account_after().status())));
 pub(crate) const SKIPPED: Field = field("skipped actions", |it| Some(Fact::Number(it.skipped_actions() as i128)));
 pub(crate) const SENT: Field =
-    field("messages sent", |it| Some(Fact::Number(it.transaction().ok()?.messages.len() as i128)));
+    field("messages sent", |it| Some(Fact::Number(it.effects().ok()?.messages.len() as i128)));
 
 fn state(delivery: &Delivery) -> Option<StateInit> {
     delivery.message()?.state().ok()?

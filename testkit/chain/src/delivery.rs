@@ -1,7 +1,9 @@
 //! What one message did to its receiver.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
+use fift_vm::internal::Effects;
 use fift_vm::transaction::{Account, Header, Message, Rejection, Setback, SkipReason, Status, Transaction};
 use fift_vm::{Address, Cell, Slice};
 
@@ -30,7 +32,10 @@ pub struct Delivery {
     /// Nothing for a tick or a tock.
     pub(crate) envelope: Option<Rc<Envelope>>,
     pub(crate) before: Account,
-    pub(crate) result: Result<Transaction, Rejection>,
+    pub(crate) after: Account,
+    pub(crate) result: Result<Rc<Effects>, Rejection>,
+    /// Made from the result when it is first asked for.
+    pub(crate) transaction: OnceCell<Box<Transaction>>,
     /// What led to a rejection. A transaction keeps its own.
     pub(crate) rejection_setbacks: Vec<Setback>,
     pub(crate) debug_output: String,
@@ -96,7 +101,14 @@ impl Delivery {
 
     /// The transaction, or why an external message left none.
     pub fn transaction(&self) -> Result<&Transaction, Rejection> {
-        self.result.as_ref().map_err(|rejection| *rejection)
+        let effects = self.effects()?;
+        Ok(self.transaction.get_or_init(|| Box::new(effects.to_transaction())))
+    }
+
+    /// What the transaction did, without the cost of its cell.
+    #[inline]
+    pub(crate) fn effects(&self) -> Result<&Effects, Rejection> {
+        self.result.as_deref().map_err(|rejection| *rejection)
     }
 
     /// The account as the message found it.
@@ -106,26 +118,26 @@ impl Delivery {
 
     /// The account as the message left it.
     pub fn account_after(&self) -> &Account {
-        self.result.as_ref().map_or(&self.before, |transaction| &transaction.account)
+        &self.after
     }
 
     /// How the code ended, if any ran.
     pub fn exit_code(&self) -> Option<i32> {
         match &self.result {
-            Ok(transaction) => transaction.exit_code.ok(),
+            Ok(transaction) => transaction.exit_code().ok(),
             Err(rejection) => rejection.exit_code(),
         }
     }
 
     /// How the action phase ended, if there was one: 0 for success.
     pub fn action_code(&self) -> Option<i32> {
-        self.result.as_ref().ok()?.action_code
+        self.result.as_ref().ok()?.action_code()
     }
 
     /// The gas that the code used.
     pub fn gas_used(&self) -> u64 {
         match &self.result {
-            Ok(transaction) => transaction.gas_used,
+            Ok(transaction) => transaction.gas_used(),
             Err(Rejection::NotAccepted { gas_used, .. }) => *gas_used,
             Err(_) => 0,
         }
@@ -143,7 +155,7 @@ impl Delivery {
 
     /// Whether all went as the sender meant. Coins that simply arrive, with no code to run or too few to buy gas, did.
     pub fn is_success(&self) -> bool {
-        match self.result.as_ref().map(|transaction| transaction.exit_code) {
+        match self.result.as_ref().map(|transaction| transaction.exit_code()) {
             Ok(Err(SkipReason::NoState | SkipReason::NoGas)) => self.header().is_some_and(|header| !header.bounce),
             _ => self.action_code() == Some(0),
         }
@@ -151,7 +163,7 @@ impl Delivery {
 
     /// The code that it deployed or unfroze. The account may be gone again by the end of the transaction.
     pub fn deployed_code(&self) -> Option<Cell> {
-        let code_ran = self.result.as_ref().is_ok_and(|transaction| transaction.exit_code.is_ok());
+        let code_ran = self.result.as_ref().is_ok_and(|transaction| transaction.exit_code().is_ok());
         if !code_ran || self.before.status() == Status::Active {
             return None;
         }
@@ -169,13 +181,13 @@ impl Delivery {
 
     /// Whether it sent its message's value back.
     pub(crate) fn bounces(&self) -> bool {
-        self.result.as_ref().is_ok_and(|transaction| transaction.bounced)
+        self.result.as_ref().is_ok_and(|transaction| transaction.bounced())
     }
 
     /// Short facts about how it went, such as `deploy`.
     pub(crate) fn marks(&self) -> Vec<&'static str> {
         let skipped = match &self.result {
-            Ok(transaction) => transaction.exit_code.err(),
+            Ok(transaction) => transaction.exit_code().err(),
             Err(Rejection::Skipped(reason)) => Some(*reason),
             Err(_) => None,
         };

@@ -47,10 +47,10 @@ impl Chain {
     }
 
     /// Under the dialect, lets a run of the account at `address` see all accounts, and Everscale's parameters.
-    pub(crate) fn in_dialect(&self, mut run: Run, address: &Address) -> Run {
-        let Some(InitialCodes(codes)) = self.initial_codes.clone() else { return run };
+    pub(crate) fn apply_dialect(&self, run: &mut Run, address: &Address) {
+        let Some(InitialCodes(codes)) = self.initial_codes.clone() else { return };
         let initial_code = codes.get(address).unwrap_or(run.code.cell()).clone();
-        set_everscale_parameters(&mut run, &initial_code, &self.block);
+        set_everscale_parameters(run, &initial_code, &self.block);
         let accounts = self.accounts.clone();
         let indexed = move |account: &Account| {
             Some(IndexedAccount {
@@ -62,7 +62,6 @@ impl Chain {
                 data: account.data().cloned(),
             })
         };
-        fift_vm::internal::set_accounts(&mut run, Rc::new(move || accounts.values().filter_map(&indexed).collect()));
-        run
+        fift_vm::internal::set_accounts(run, Rc::new(move || accounts.values().filter_map(&indexed).collect()));
     }
 }

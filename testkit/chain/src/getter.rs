@@ -108,10 +108,11 @@ impl Chain {
     /// A run of an account's code on its data, with an empty stack.
     pub(crate) fn get_method_run(&self, account: Address) -> Result<Run> {
         let found = self.look_up(account)?;
-        match found.get_method_run(&self.config, &self.block) {
-            Some(run) => Ok(self.run_of(account, run)),
-            None => Err(Error::NoCode { account, status: found.status() }),
-        }
+        let Some(mut run) = found.get_method_run(&self.config, &self.block) else {
+            return Err(Error::NoCode { account, status: found.status() });
+        };
+        self.complete_run(account, &mut run);
+        Ok(run)
     }
 
     /// A run of code that belongs to no contract, in the context of a funded account at address zero.
@@ -119,7 +120,9 @@ impl Chain {
         let address = Address { workchain: self.workchain, ..Address::default() };
         let empty = Cell::default();
         let owner = Account::active(address, empty.clone(), empty, DEPLOYED_BALANCE, &self.config, &self.block);
-        let run = owner.expect("an empty state fits an account").in_context(Run::new(code), &self.config, &self.block);
-        self.in_dialect(run, &address)
+        let mut run =
+            owner.expect("an empty state fits an account").in_context(Run::new(code), &self.config, &self.block);
+        self.apply_dialect(&mut run, &address);
+        run
     }
 }

@@ -5,9 +5,9 @@
 
 use std::rc::Rc;
 
-use fift_vm::internal::expose;
 pub use fift_vm::internal::ton;
-use fift_vm::transaction::{Account, Block, Header, Input};
+use fift_vm::internal::{Effects, expose};
+use fift_vm::transaction::{Account, Block, Header, Input, Rejection};
 use fift_vm::{Address, Cell, Code, Run};
 
 pub use crate::accounts::{DEPLOYED_BALANCE, is_treasury_code};
@@ -23,6 +23,7 @@ use crate::{Cascade, Chain, Delivery, Pattern, Result, Sender};
 expose!(ChainInternals for Chain {
     fn deliver_on(self: &mut Self, machine: &mut dyn Machine, choice: usize) -> Result<Rc<Delivery>>;
     fn tick_or_tock_on(self: &mut Self, machine: &mut dyn Machine, account: Address, sender: Sender) -> Result<Rc<Delivery>>;
+    fn expect_readers(self: &mut Self, are_expected: bool);
     fn drop_flight(self: &mut Self);
     fn get_method_run(self: &Self, account: Address) -> Result<Run>;
     fn bare_run(self: &Self, code: Code) -> Run;
@@ -43,6 +44,7 @@ expose!(CascadeInternals for Cascade {
 });
 
 expose!(DeliveryInternals for Delivery {
+    fn effects(self: &Self) -> Result<&Effects, Rejection>;
     fn header(self: &Self) -> Option<&Header>;
     fn is_bounced(self: &Self) -> bool;
     fn marks(self: &Self) -> Vec<&'static str>;

@@ -1,8 +1,9 @@
 //! Putting messages in flight, and delivering them.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-use fift_vm::internal::MessageInternals;
+use fift_vm::internal::{MessageInternals, submit_for_effects};
 use fift_vm::transaction::{self, Account, Block, Input, Message, MessageKind, NoTransaction};
 use fift_vm::{Address, Cell};
 
@@ -194,18 +195,21 @@ impl Chain {
         let mut past_run = None;
         let mut debug_output = String::new();
         let mut actions = None;
-        let executed = transaction::submit(&self.config, &self.block, &before, input, &mut |mut run| {
+        let codes = (self.deferrals > 0).then_some(&*self.counted_codes);
+        let executed = submit_for_effects(&self.config, &self.block, &before, input, codes, &mut |mut run| {
             run.debug = true;
-            let mut outcome = machine.run(self.run_of(receiver, run));
+            self.complete_run(receiver, &mut run);
+            let mut outcome = machine.run(run);
             debug_output = std::mem::take(&mut outcome.debug_output);
             actions = outcome.committed.as_ref().map(|committed| committed.actions.clone());
             past_run = machine.take_past_run();
             outcome
         });
-        let (result, rejection_setbacks) = match executed {
-            Ok(transaction) => (Ok(transaction), Vec::new()),
+        self.deferrals = self.deferrals.saturating_sub(1);
+        let (result, after, rejection_setbacks) = match executed {
+            Ok((effects, after)) => (Ok(effects), after, Vec::new()),
             Err(NoTransaction { error: transaction::Error::Rejected(rejection), setbacks, .. }) => {
-                (Err(rejection), setbacks)
+                (Err(rejection), before.clone(), setbacks)
             }
             Err(NoTransaction { error: cause, .. }) => return Err(Error::NoTransaction { account: receiver, cause }),
         };
@@ -214,7 +218,9 @@ impl Chain {
             receiver,
             envelope,
             before,
+            after,
             result,
+            transaction: OnceCell::new(),
             rejection_setbacks,
             debug_output,
             actions,
@@ -232,9 +238,9 @@ impl Chain {
     fn apply(&mut self, delivery: &mut Delivery) -> Result<()> {
         let Ok(transaction) = &delivery.result else { return Ok(()) };
         if let Some(codes) = &mut self.initial_codes {
-            codes.note(&transaction.account, delivery.deployed_code().as_ref());
+            codes.note(&delivery.after, delivery.deployed_code().as_ref());
         }
-        self.put_account(transaction.account.clone());
+        self.put_account(delivery.after.clone());
         for cell in &transaction.messages {
             let message = Message::parse(cell)?;
             delivery.forward_fees += message.header.forward_fee;

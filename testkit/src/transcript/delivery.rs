@@ -28,7 +28,7 @@ impl Call {
             exit_code,
             action_code: delivery.action_code().filter(|&code| code != 0),
             gas: exit_code.map(|_| delivery.gas_used()),
-            fees: delivery.transaction().is_ok().then(|| delivery.fees()),
+            fees: delivery.effects().is_ok().then(|| delivery.fees()),
             replay: past_run(delivery).cloned(),
             ..Self::new(CallKind::Transaction { sender, account: delivery.receiver(), body: delivery.body(), depth })
         }
@@ -72,7 +72,7 @@ pub(super) fn message_details(envelope: &Envelope) -> Vec<Detail> {
 /// What a snapshot shows under the line of a transaction.
 pub(super) fn transaction_details(delivery: &Delivery) -> Vec<Detail> {
     let mut details = envelope(delivery).map(|envelope| message_details(envelope)).unwrap_or_default();
-    let Ok(transaction) = delivery.transaction() else { return details };
+    let Ok(transaction) = delivery.effects() else { return details };
     if let Some(compute) = transaction.phases.compute.as_ref().ok().filter(|compute| compute.exit_argument != 0) {
         details.push(Detail::Value("argument", compute.exit_argument.into()));
     }

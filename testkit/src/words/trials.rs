@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use fift_chain::internal::ChainInternals;
 use fift_lang::internal::InterpreterInternals;
 use fift_lang::{Block, Checkpoint, Error, ErrorKind, Interpreter, Result};
 
@@ -43,12 +44,14 @@ impl Trials<'_> {
             }
             let record = mem::take(&mut session.state.record);
             session.state.record.paused = true;
+            session.state.chain.expect_readers(false);
             (record, session.machine.budget(), session.machine.output.len())
         };
         let mut trials = Trials { start: Mark::new(fift, session), fift, session, printed };
         let found = search(&mut trials);
         trials.reset();
         let mut session = session.borrow_mut();
+        session.state.chain.expect_readers(!record.paused);
         session.state.record = record;
         fift.set_deadline(session.machine.restore_budget(budget));
         Ok(found)

@@ -14,6 +14,13 @@ struct Member<T> {
     value: T,
 }
 
+impl<T> Member<T> {
+    #[inline(always)]
+    fn is(&self, cell: &Cell) -> bool {
+        self.fingerprint == cell.fingerprint() && self.cell == *cell
+    }
+}
+
 /// Distinct cells in the order of their coming, each with a value.
 pub(crate) struct CellTable<T> {
     members: Vec<Member<T>>,
@@ -50,29 +57,48 @@ impl<T> CellTable<T> {
         end
     }
 
+    /// The value of the member that equals `cell`.
+    pub(crate) fn get(&self, cell: &Cell) -> Option<&T> {
+        let place = if self.slots.is_empty() { self.search(cell) } else { self.probe(cell).ok() };
+        place.map(|place| &self.members[place].value)
+    }
+
+    #[inline(always)]
+    fn search(&self, cell: &Cell) -> Option<usize> {
+        self.members.iter().position(|member| member.is(cell))
+    }
+
+    /// The place of the member that equals `cell`, or else the free slot for it.
+    #[inline(always)]
+    fn probe(&self, cell: &Cell) -> Result<usize, usize> {
+        let mut index = cell.fingerprint() as usize;
+        loop {
+            index &= self.slots.len() - 1;
+            let place = (self.slots[index] as usize).checked_sub(1).ok_or(index)?;
+            if self.members[place].is(cell) {
+                return Ok(place);
+            }
+            index += 1;
+        }
+    }
+
     /// If no member equals `cell`, it must be the next to come.
     #[inline(never)]
     fn find_or_make_room(&mut self, cell: &Cell) -> Option<usize> {
-        let fingerprint = cell.fingerprint();
-        let is_same = |member: &Member<T>| member.fingerprint == fingerprint && member.cell == *cell;
         if self.members.len() < FEW {
             self.members.reserve_exact(FEW - self.members.len());
-            return self.members.iter().position(is_same);
+            return self.search(cell);
         }
         if 2 * self.members.len() >= self.slots.len() {
             self.grow();
         }
-        let mut index = fingerprint as usize;
-        loop {
-            index &= self.slots.len() - 1;
-            let Some(place) = (self.slots[index] as usize).checked_sub(1) else { break };
-            if is_same(&self.members[place]) {
-                return Some(place);
+        match self.probe(cell) {
+            Ok(place) => Some(place),
+            Err(free) => {
+                self.slots[free] = self.members.len() as u32 + 1;
+                None
             }
-            index += 1;
         }
-        self.slots[index] = self.members.len() as u32 + 1;
-        None
     }
 
     #[cold]

@@ -1,5 +1,8 @@
 //! Counting distinct cells, for the fees and limits of messages and accounts.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use smallvec::SmallVec;
 
 use super::Excess;
@@ -16,7 +19,9 @@ const MERKLE_DEPTH_BITS: usize = 2;
 const REFERENCES_BITS: usize = 32;
 const VALUE_BITS: usize = REFERENCES_BITS + MERKLE_DEPTH_BITS;
 /// Above this many cells, changing an index costs less than hashing a new one.
-const KEEP_INDEX_ABOVE_CELLS: u64 = 64;
+pub(super) const KEEP_INDEX_ABOVE_CELLS: u64 = 64;
+/// How many counted codes are kept.
+const MAX_CODES: usize = 16;
 
 /// Checks a depth that a census gave.
 #[inline]
@@ -55,6 +60,25 @@ pub(super) enum Index {
     Kept(Cell),
 }
 
+/// The censuses of the codes that were used last, so that a change of data does not count the code again.
+#[derive(Default)]
+pub struct CountedCodes(RefCell<Vec<Rc<Census>>>);
+
+impl CountedCodes {
+    pub(super) fn get(&self, code: &Cell) -> Rc<Census> {
+        let mut latest = self.0.borrow_mut();
+        if let Some(place) = latest.iter().position(|census| census.roots[0] == *code) {
+            latest[..=place].rotate_right(1);
+        } else {
+            let mut census = Census::new();
+            census.replace_roots(Roots::from_iter([code.clone()]));
+            latest.truncate(MAX_CODES - 1);
+            latest.insert(0, Rc::new(census));
+        }
+        Rc::clone(&latest[0])
+    }
+}
+
 /// The distinct cells under some roots.
 ///
 /// An account's census can go on from the index that the previous one ended with. A transaction
@@ -65,6 +89,8 @@ pub(super) struct Census {
     roots: Roots,
     entries: CellTable<Entry>,
     index: Dict,
+    /// The census of one of the roots, whose cells are in `size` and are not visited.
+    code: Option<Rc<Census>>,
 }
 
 impl Census {
@@ -76,12 +102,32 @@ impl Census {
     #[inline]
     pub fn up_to(max_cells: u64) -> Self {
         let index = Dict::new(None, INDEX_KEY_BITS);
-        Self { size: Size::default(), max_cells, roots: Roots::new(), entries: CellTable::new(), index }
+        Self { size: Size::default(), max_cells, roots: Roots::new(), entries: CellTable::new(), index, code: None }
     }
 
     /// Goes on from a census of `roots` that came to `size` and `index`.
     pub fn resume(roots: Roots, size: Size, index: Cell) -> Self {
         Self { size, roots, index: Dict::new(Some(index), INDEX_KEY_BITS), ..Self::new() }
+    }
+
+    /// Gives a new census the cells of a code that it would come to anyway. It then finds the size, but not the index.
+    #[inline]
+    pub fn beside(mut self, code: Rc<Census>) -> Self {
+        self.size = code.size;
+        self.code = Some(code);
+        self
+    }
+
+    /// Whether it has enough for [`Self::finish_index`].
+    pub fn knows_references(&self) -> bool {
+        self.code.is_none()
+    }
+
+    /// The hash of the index of an account with these roots.
+    pub fn index_hash_of(roots: Roots) -> Hash {
+        let mut census = Self::new();
+        census.replace_roots(roots);
+        census.finish_index(&Index::Unknown).expect("the hash alone needs no cells").0
     }
 
     /// Counts trees, and gives the deepest nesting of Merkle cells in them.
@@ -91,6 +137,9 @@ impl Census {
 
     /// Counts `roots` instead of the previous ones, and gives the deepest nesting of Merkle cells in them.
     pub fn replace_roots(&mut self, roots: Roots) -> u8 {
+        if self.code.as_ref().is_some_and(|code| !roots.contains(&code.roots[0])) {
+            *self = Self::new();
+        }
         let merkle_depth = self.add_all(&roots);
         for old in std::mem::replace(&mut self.roots, roots) {
             self.remove(&old);
@@ -138,12 +187,16 @@ impl Census {
 
     #[inline(always)]
     fn place_of(&mut self, cell: &Cell) -> usize {
-        let index = &self.index;
-        self.entries.place_of(cell, || index.root().and_then(|_| indexed_entry(index, cell)).unwrap_or_default())
+        let earlier = || match (&self.code, self.index.root()) {
+            (Some(code), _) => code.entries.get(cell).copied(),
+            (None, Some(_)) => indexed_entry(&self.index, cell),
+            (None, None) => None,
+        };
+        self.entries.place_of(cell, || earlier().unwrap_or_default())
     }
 
-    /// The hash of the index, and what to keep of it, given what was at hand `before`.
-    pub fn into_index(mut self, before: &Index) -> Result<(Hash, Index), Exception> {
+    /// The hash of the index, and what to keep of it, given what was at hand `before`. The census ends here.
+    pub fn finish_index(&mut self, before: &Index) -> Result<(Hash, Index), Exception> {
         Cell::hash_together(&self.roots);
         let changed = self.entries.iter().filter(|(_, entry)| entry.references != entry.indexed);
         if self.index.root().is_some() {
@@ -168,8 +221,8 @@ impl Census {
             entries.extend(changed.map(|(cell, entry)| digest::Entry::new(cell.hash(), entry.value())));
             return Ok((digest::root_hash(&entries, VALUE_BITS).unwrap_or_default(), Index::Hashed));
         }
-        Ok(match self.index.into_root() {
-            Some(root) => (*root.hash(), Index::Kept(root)),
+        Ok(match self.index.root() {
+            Some(root) => (*root.hash(), Index::Kept(root.clone())),
             None => (Hash::default(), Index::Unknown),
         })
     }

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::gas::GasLimits;
 use super::import::Inbound;
-use super::layout::{COUNT_LIMIT, store_nonzero_i32, store_var_uint};
+use super::layout::{COUNT_LIMIT, coins_bits, fits_var_uint, store_nonzero_i32, store_var_uint};
 use super::{Error, Excess, Executor, Input, Setback, StateInit, Status, since};
 use crate::{Builder, Committed, Exception, Outcome, Run, Value};
 
@@ -77,6 +77,14 @@ pub(super) fn store_compute_phase(
 }
 
 impl ComputePhase {
+    /// Whether each number fits its field in the transaction's cell.
+    pub(super) fn can_be_written(&self) -> bool {
+        fits_var_uint(self.gas_used | self.limits.limit, COUNT_LIMIT)
+            && fits_var_uint(self.limits.credit, CREDIT_LIMIT)
+            && u32::try_from(self.steps).is_ok()
+            && coins_bits(self.gas_fee).is_some()
+    }
+
     fn from_outcome(outcome: Outcome, limits: GasLimits) -> Self {
         let committed = outcome.committed.filter(|_| outcome.accepted);
         let top = outcome.stack.last().filter(|_| committed.is_none());
@@ -206,7 +214,7 @@ impl Executor<'_> {
         precompiled_gas: Option<u64>,
     ) -> Option<Run> {
         let context = Context {
-            account: &self.account.address.account,
+            account: self.account,
             address: &self.own_address,
             code: state.code.as_ref(),
             lt: self.lt,
@@ -217,7 +225,8 @@ impl Executor<'_> {
             debt: self.next.debt,
             precompiled_gas,
         };
-        let mut run = context.prepare(Run::new(state.code.clone()?), self.config, self.block);
+        let mut run = Run::new(state.code.clone()?);
+        context.prepare(&mut run, self.config, self.block);
         run.data = state.data.clone().unwrap_or(run.data);
         run.max_library_loads = self.config.limits.max_transaction_library_loads;
         if self.config.version < since::PUBLIC_LIBRARIES_ONLY {

@@ -1,5 +1,9 @@
 //! The block that a transaction is in, and the context that contracts find in c7.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::content::Content;
 use super::import::Inbound;
 use super::{Account, Config, Currency, since};
 use crate::crypto::sha256;
@@ -30,9 +34,30 @@ impl Block {
     pub const LT_STEP: u64 = 1_000_000;
 }
 
+/// An account's random seed, with the block's seed that it comes from.
+#[derive(Clone, Default)]
+pub(super) struct KeptSeed(RefCell<Option<Rc<(Hash, Value)>>>);
+
+impl Content {
+    fn random_seed(&self, of_block: &Hash) -> Value {
+        let mut kept = self.seed.0.borrow_mut();
+        if let Some((source, seed)) = kept.as_deref()
+            && source == of_block
+        {
+            return seed.clone();
+        }
+        let mut seeded = sha256::Message::new();
+        seeded.push(of_block);
+        seeded.push(&self.address.account);
+        let seed = Value::from(&seeded.digest());
+        *kept = Some(Rc::new((*of_block, seed.clone())));
+        seed
+    }
+}
+
 /// The part of c7 that differs between the runs of one block.
 pub(super) struct Context<'a> {
-    pub account: &'a Hash,
+    pub account: &'a Content,
     pub address: &'a Slice,
     pub code: Option<&'a Cell>,
     pub lt: u64,
@@ -46,21 +71,16 @@ pub(super) struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// A run of `code` in this context. Its stack, data and gas are left to the caller.
-    pub fn prepare(&self, mut run: Run, config: &Config, block: &Block) -> Run {
+    /// Puts a run in this context. Its stack, data and gas are left to the caller.
+    pub fn prepare(&self, run: &mut Run, config: &Config, block: &Block) {
         run.c7.push(self.to_tuple(config, block).into());
         run.version = config.version;
         run.libraries = block.libraries.clone();
         run.ignore_signatures = block.ignore_signatures;
         run.max_data_depth = config.limits.max_vm_data_depth;
-        run
     }
 
     fn to_tuple(&self, config: &Config, block: &Block) -> Tuple {
-        let mut seeded = sha256::Message::new();
-        seeded.push(&block.seed);
-        seeded.push(self.account);
-        let seed = seeded.digest();
         let nothing = Currency::default();
         let value = self.value.unwrap_or(&nothing);
         let mut entries = Vec::with_capacity(18);
@@ -71,7 +91,7 @@ impl Context<'_> {
             block.now.into(),
             (block.lt - block.lt % Block::LT_STEP).into(),
             self.lt.into(),
-            (&seed).into(),
+            self.account.random_seed(&block.seed),
             self.balance.to_value(),
             self.address.clone().into(),
             config.root().clone().into(),
@@ -129,21 +149,22 @@ impl Account {
 
     /// Gives a run that has no c7 yet the context of this account, outside any transaction.
     pub fn in_context(&self, mut run: Run, config: &Config, block: &Block) -> Run {
+        let account = &*self.content;
         let code = run.code.cell().clone();
         let context = Context {
-            account: &self.address.account,
-            address: &self.written_address,
+            account,
+            address: &account.written_address,
             code: Some(&code),
-            lt: block.lt.max(self.next_lt),
-            balance: &self.balance,
+            lt: block.lt.max(account.next_lt),
+            balance: &account.balance,
             inbound: None,
             value: None,
             storage_fee: 0,
-            debt: self.debt,
+            debt: account.debt,
             precompiled_gas: config.precompiled_gas(&code),
         };
-        run = context.prepare(run, config, block);
-        if let Some(own) = self.state.libraries.clone().filter(|_| config.version < since::PUBLIC_LIBRARIES_ONLY) {
+        context.prepare(&mut run, config, block);
+        if let Some(own) = account.state.libraries.clone().filter(|_| config.version < since::PUBLIC_LIBRARIES_ONLY) {
             run.libraries.add_dictionary(own);
         }
         run

@@ -40,6 +40,25 @@ pub(super) fn load_loose_coins(slice: &mut Slice) -> Result<(u128, bool), Except
     Ok((amount, bytes == 0 || amount >> (8 * (bytes - 1)) != 0))
 }
 
+/// How many bits coins take, unless they are too many to be written.
+#[inline]
+pub(super) fn coins_bits(amount: u128) -> Option<u64> {
+    let bytes = (u128::BITS - amount.leading_zeros()).div_ceil(8);
+    (bytes < 16).then_some(4 + 8 * u64::from(bytes))
+}
+
+/// Whether a transaction's cell can be made over this one: the dictionary of messages lies between them at most.
+#[inline]
+pub(super) fn is_shallow(cell: &Cell) -> bool {
+    cell.depth() < Cell::MAX_DEPTH - 32 && cell.level_mask() == 0
+}
+
+/// Whether [`store_var_uint`] takes a value.
+#[inline]
+pub(super) fn fits_var_uint(value: u64, limit: u32) -> bool {
+    (u64::BITS - value.leading_zeros()).div_ceil(8) < limit
+}
+
 /// Stores a 0 bit for no coins, or else a 1 bit and the coins.
 #[inline]
 pub(super) fn store_nonzero_coins(builder: &mut Builder, amount: u128) -> Result<(), Exception> {
@@ -81,6 +100,10 @@ impl Size {
             slice.load_uint(8 * bytes as usize)
         };
         Ok(Self { cells: count()?, bits: count()? })
+    }
+
+    pub fn can_be_written(self) -> bool {
+        fits_var_uint(self.cells | self.bits, COUNT_LIMIT)
     }
 
     pub fn store(self, builder: &mut Builder) -> Result<(), Exception> {

@@ -1,7 +1,7 @@
 //! The limits on the size of a message, and of an account's state.
 
-use super::account::paid_roots;
 use super::census::check_merkle_depth;
+use super::content::paid_roots;
 use super::layout::Size;
 use super::state_init::LIBRARY_KEY_BITS;
 use super::{Excess, Executor, StateInit, since};
@@ -25,7 +25,7 @@ impl Executor<'_> {
         if state.roots() == account.state.roots() {
             return Ok(());
         }
-        let census = self.next.census.get_or_insert_with(|| account.census());
+        let census = self.next.census.get_or_insert_with(|| account.census(state.code.as_ref(), self.codes));
         check_merkle_depth(census.replace_roots(paid_roots(state, None)))?;
         let cells = census.size.cells;
         if self.masterchain && self.config.version >= since::MASTERCHAIN_STATE_LIMIT {

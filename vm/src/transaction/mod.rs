@@ -21,9 +21,10 @@
 pub(crate) mod account;
 mod action;
 mod bounce;
-mod census;
+pub(crate) mod census;
 mod compute;
 pub(crate) mod config;
+mod content;
 pub(crate) mod context;
 mod credit;
 mod currency;
@@ -37,7 +38,7 @@ mod limits;
 mod message;
 mod node;
 mod phases;
-mod record;
+pub(crate) mod record;
 mod routing;
 pub(crate) mod setback;
 mod since;
@@ -45,17 +46,22 @@ mod state_init;
 mod storage;
 pub(crate) mod update;
 
+use std::rc::Rc;
+
 pub use account::{Account, Status};
 pub use action::ActionPhase;
 pub use bounce::BouncePhase;
+use census::CountedCodes;
 pub use compute::{ComputePhase, SkipReason};
 pub use config::Config;
+use content::Content;
 pub use context::Block;
 pub use currency::Currency;
 pub use error::{Error, NoTransaction, Rejection};
 use import::Inbound;
 pub use message::{Header, Message, MessageKind, Part};
 pub use phases::Phases;
+use record::Effects;
 pub use record::Transaction;
 pub use setback::{ActionKind, Excess, Obstacle, Setback, StoppedAction};
 pub use state_init::StateInit;
@@ -86,7 +92,7 @@ pub fn execute(
     input: Input<'_>,
     machine: &mut dyn FnMut(Run) -> Outcome,
 ) -> Result<Transaction, Error> {
-    Executor::new(config, block, account, input, &mut Vec::new()).execute(machine)
+    Executor::new(config, block, account, input, None).execute(machine, Effects::into_transaction)?
 }
 
 /// As [`execute`], but an external message must first pass a node, which refuses some that a validator would take.
@@ -98,14 +104,34 @@ pub fn submit(
     input: Input<'_>,
     machine: &mut dyn FnMut(Run) -> Outcome,
 ) -> Result<Transaction, NoTransaction> {
+    let (effects, _) = submit_for_effects(config, block, account, input, None, machine)?;
+    Ok(effects.to_transaction())
+}
+
+/// As [`submit`], and gives the account afterwards. With `codes`, the cells of the transaction and of the account are
+/// made and hashed only if they are read. Until then the account holds every earlier transaction that waits so.
+pub(crate) fn submit_for_effects(
+    config: &Config,
+    block: &Block,
+    account: &Account,
+    input: Input<'_>,
+    codes: Option<&CountedCodes>,
+    machine: &mut dyn FnMut(Run) -> Outcome,
+) -> Result<(Rc<Effects>, Account), NoTransaction> {
     if let Input::Message(message) = input
         && import::is_external(message)
     {
         node::admit(config, message)?;
     }
-    let mut setbacks = Vec::new();
-    let result = Executor::new(config, block, account, input, &mut setbacks).execute(machine);
-    result.map_err(|error| NoTransaction { error, setbacks })
+    let mut executor = Executor::new(config, block, account, input, codes);
+    let effects = match executor.execute(machine, Rc::new) {
+        Ok(effects) => effects,
+        Err(error) => return Err(NoTransaction { error, setbacks: executor.setbacks }),
+    };
+    match effects.conclude(codes.is_some()) {
+        Ok(account) => Ok((effects, account)),
+        Err(error) => Err(NoTransaction { error, setbacks: effects.setbacks.clone() }),
+    }
 }
 
 /// Leaves a logical time for every message that a transaction can send.
@@ -117,7 +143,9 @@ struct Executor<'a> {
     block: &'a Block,
     input: Input<'a>,
     /// The account as it was.
-    account: &'a Account,
+    before: &'a Account,
+    /// The content of that.
+    account: &'a Content,
     /// The account as it will be.
     next: Update,
     masterchain: bool,
@@ -133,18 +161,20 @@ struct Executor<'a> {
     total_fees: u128,
     messages: Vec<Cell>,
     destroyed: bool,
-    /// They outlive an executor that makes no transaction.
-    setbacks: &'a mut Vec<Setback>,
+    setbacks: Vec<Setback>,
+    codes: Option<&'a CountedCodes>,
 }
 
 impl<'a> Executor<'a> {
+    #[inline(always)]
     fn new(
         config: &'a Config,
         block: &'a Block,
-        account: &'a Account,
+        before: &'a Account,
         input: Input<'a>,
-        setbacks: &'a mut Vec<Setback>,
+        codes: Option<&'a CountedCodes>,
     ) -> Self {
+        let account = &*before.content;
         let mut next = account.update();
         if next.status == Status::Absent {
             next.status = Status::Uninit;
@@ -153,6 +183,7 @@ impl<'a> Executor<'a> {
             config,
             block,
             input,
+            before,
             account,
             next,
             masterchain: account.address.is_masterchain(),
@@ -164,11 +195,17 @@ impl<'a> Executor<'a> {
             total_fees: 0,
             messages: Vec::new(),
             destroyed: false,
-            setbacks,
+            setbacks: Vec::new(),
+            codes,
         }
     }
 
-    fn execute(mut self, machine: &mut dyn FnMut(Run) -> Outcome) -> Result<Transaction, Error> {
+    /// Gives the effects to `keep`, which spares copying them from one result to the next.
+    fn execute<T>(
+        &mut self,
+        machine: &mut dyn FnMut(Run) -> Outcome,
+        keep: impl FnOnce(Effects) -> T,
+    ) -> Result<T, Error> {
         if !Config::VERSIONS.contains(&self.config.version) {
             return Err(Error::Version(self.config.version));
         }
@@ -180,7 +217,7 @@ impl<'a> Executor<'a> {
             return Err(Error::Impossible("logical time has run out"));
         }
         let phases = self.run_phases(inbound.as_ref(), machine)?;
-        self.finish(inbound.as_ref(), phases)
+        self.finish(inbound.as_ref(), phases).map(keep)
     }
 
     fn run_phases(

@@ -1,8 +1,15 @@
 //! The end of a transaction: the account's new state, and the cell that records it all.
 
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+use std::{fmt, iter, mem};
+
+use super::account::LastHash;
 use super::bounce::BouncePhase;
-use super::compute::store_compute_phase;
+use super::compute::{ComputePhase, store_compute_phase};
+use super::content::Content;
 use super::import::Inbound;
+use super::layout::{coins_bits, is_shallow};
 use super::{Account, Currency, Error, Executor, Input, Phases, Setback, SkipReason, Status, since};
 use crate::dict::{Dict, Key};
 use crate::{Builder, Cell};
@@ -44,47 +51,200 @@ impl Transaction {
     }
 }
 
+/// All that a transaction did. Its cell, which only records that, can wait until someone reads it.
+pub struct Effects {
+    /// The messages sent, in order. A bounce is one of them.
+    pub messages: Vec<Cell>,
+    /// The fees collected.
+    pub total_fees: u128,
+    /// What each phase did.
+    pub phases: Phases,
+    /// Why it did less than was asked, in order.
+    pub setbacks: Vec<Setback>,
+    cause: Cause,
+    now: u32,
+    lt: u64,
+    end_status: Status,
+    destroyed: bool,
+    /// It is let go once the cell is made, and all earlier transactions with it.
+    before: RefCell<Option<Account>>,
+    after: Rc<Content>,
+    cell: OnceCell<Cell>,
+}
+
+enum Cause {
+    Message(Cell),
+    Tick,
+    Tock,
+}
+
+impl Effects {
+    /// The contract's exit code, or why it did not run.
+    #[inline]
+    pub fn exit_code(&self) -> Result<i32, SkipReason> {
+        self.phases.compute.as_ref().map(|computed| computed.exit_code).map_err(|reason| *reason)
+    }
+
+    /// The gas paid for.
+    #[inline]
+    pub fn gas_used(&self) -> u64 {
+        self.phases.compute.as_ref().map_or(0, |computed| computed.gas_used)
+    }
+
+    /// The result of the action phase, if there was one: 0 for success.
+    #[inline]
+    pub fn action_code(&self) -> Option<i32> {
+        self.phases.action.as_ref().map(|action| action.result_code)
+    }
+
+    /// Whether the inbound value was sent back.
+    #[inline]
+    pub fn bounced(&self) -> bool {
+        self.phases.bounce.as_ref().is_some_and(BouncePhase::is_sent)
+    }
+
+    /// The `Transaction` cell.
+    pub fn cell(&self) -> &Cell {
+        if let Some(cell) = self.cell.get() {
+            return cell;
+        }
+        // Each cell holds the hash of the one before. Going from the oldest spares a deep recursion.
+        let waiting: Vec<_> = iter::successors(self.waiting_predecessor(), |next| next.waiting_predecessor()).collect();
+        for earlier in waiting.iter().rev() {
+            earlier.cell();
+        }
+        self.make_cell().expect("only a transaction that fits its cells waits for them")
+    }
+
+    /// The whole transaction.
+    pub fn to_transaction(&self) -> Transaction {
+        self.transaction(self.cell().clone(), self.messages.clone(), self.phases.clone(), self.setbacks.clone())
+    }
+
+    #[inline]
+    pub(super) fn into_transaction(mut self) -> Result<Transaction, Error> {
+        let cell = self.make_cell()?.clone();
+        let (messages, setbacks) = (mem::take(&mut self.messages), mem::take(&mut self.setbacks));
+        Ok(self.transaction(cell, messages, self.phases.clone(), setbacks))
+    }
+
+    #[inline]
+    fn transaction(&self, cell: Cell, messages: Vec<Cell>, phases: Phases, setbacks: Vec<Setback>) -> Transaction {
+        Transaction {
+            account: self.account(LastHash::Known(*cell.hash())),
+            cell,
+            messages,
+            total_fees: self.total_fees,
+            exit_code: self.exit_code(),
+            gas_used: self.gas_used(),
+            action_code: self.action_code(),
+            bounced: self.bounced(),
+            phases,
+            setbacks,
+        }
+    }
+
+    /// The account afterwards. The transaction's cell is made now, unless it `may_wait` and cannot fail later.
+    pub(super) fn conclude(self: &Rc<Self>, may_wait: bool) -> Result<Account, Error> {
+        if may_wait && self.can_wait() {
+            return Ok(self.account(LastHash::Of(Rc::clone(self))));
+        }
+        Ok(self.account(LastHash::Known(*self.make_cell()?.hash())))
+    }
+
+    #[inline]
+    fn account(&self, last_hash: LastHash) -> Account {
+        Account { content: Rc::clone(&self.after), last_lt: self.lt, last_hash }
+    }
+
+    fn can_wait(&self) -> bool {
+        let Phases { storage, credit, compute, action, bounce, .. } = &self.phases;
+        let amounts = self.total_fees
+            | storage.collected
+            | storage.unpaid
+            | credit.as_ref().map_or(0, |credit| credit.coins)
+            | action.as_ref().map_or(0, |action| action.forward_fees | action.collected)
+            | bounce.as_ref().map_or(0, |bounce| bounce.fee);
+        coins_bits(amounts).is_some()
+            && compute.iter().all(ComputePhase::can_be_written)
+            && self.inbound().into_iter().chain(&self.messages).all(is_shallow)
+    }
+
+    fn waiting_predecessor(&self) -> Option<Rc<Self>> {
+        match &self.before.borrow().as_ref()?.last_hash {
+            LastHash::Of(earlier) if earlier.cell.get().is_none() => Some(Rc::clone(earlier)),
+            _ => None,
+        }
+    }
+
+    fn inbound(&self) -> Option<&Cell> {
+        if let Cause::Message(cell) = &self.cause { Some(cell) } else { None }
+    }
+
+    fn make_cell(&self) -> Result<&Cell, Error> {
+        let before = self.before.take().expect("a transaction's cell is made once");
+        let (old, new) = (before.content.cell(), self.after.cell());
+        let messages = self.messages_cell()?;
+        // The cells below hold the hashes of these as data.
+        Cell::hash_together([old, new, &messages].into_iter().chain(action_list(&self.phases)));
+        let description = describe(&self.cause, &self.phases, self.destroyed)?;
+
+        let mut update = Builder::new();
+        update.store_uint(HASH_UPDATE_TAG, 8)?.store_bytes(old.hash())?.store_bytes(new.hash())?;
+        let mut root = Builder::new();
+        root.store_uint(TRANSACTION_TAG, 4)?.store_bytes(&before.address().account)?.store_uint(self.lt, 64)?;
+        root.store_bytes(before.last_hash.get())?.store_uint(before.last_lt, 64)?.store_uint(self.now.into(), 32)?;
+        root.store_uint(self.messages.len() as u64, MESSAGE_INDEX_BITS)?;
+        root.store_uint(before.status() as u64, 2)?.store_uint(self.end_status as u64, 2)?.store_ref(messages)?;
+        Currency::from(self.total_fees).store(&mut root)?;
+        let cell = root.store_ref(update.build()?)?.store_ref(description)?.build()?;
+        Ok(self.cell.get_or_init(|| cell))
+    }
+
+    fn messages_cell(&self) -> Result<Cell, Error> {
+        let key = |index: usize| Key::from_u64(index as u64, MESSAGE_INDEX_BITS);
+        let message = |index: usize, leaf: &mut Builder| leaf.store_ref(self.messages[index].clone()).map(drop);
+        let outbound = Dict::from_sorted(MESSAGE_INDEX_BITS, self.messages.len(), key, message)?;
+        Ok(Builder::new().store_maybe_ref(self.inbound().cloned())?.store_maybe_ref(outbound.into_root())?.build()?)
+    }
+}
+
+impl fmt::Debug for Effects {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_transaction().fmt(f)
+    }
+}
+
 impl Executor<'_> {
-    pub(super) fn finish(mut self, inbound: Option<&Inbound>, phases: Phases) -> Result<Transaction, Error> {
+    #[inline(always)]
+    pub(super) fn finish(&mut self, inbound: Option<&Inbound>, phases: Phases) -> Result<Effects, Error> {
         // The network checks the fee only as a part of the finished transaction, so a rejection comes first.
         if inbound.is_some_and(|inbound| !inbound.shortest_fee) {
             return Err(Error::Message("its fee has a leading zero byte"));
         }
-        let old = self.account;
         if self.config.version < since::NO_ANYCAST {
-            self.next.state.fixed_prefix = old.anycast.map_or(0, |anycast| anycast.depth);
+            self.next.state.fixed_prefix = self.account.anycast.map_or(0, |anycast| anycast.depth);
         }
         let end_status = self.settle_status()?;
-        let messages = self.messages_cell(inbound)?;
         self.next.next_lt = self.lt + self.lts_taken;
-        let mut account = old.updated(self.next, self.config)?;
-        // The cells below hold the hashes of these as data.
-        Cell::hash_together([&old.cell, &account.cell, &messages].into_iter().chain(action_list(&phases)));
-        let description = describe(self.input, &phases, self.destroyed)?;
-
-        let mut update = Builder::new();
-        update.store_uint(HASH_UPDATE_TAG, 8)?.store_bytes(old.cell.hash())?.store_bytes(account.cell.hash())?;
-        let mut root = Builder::new();
-        root.store_uint(TRANSACTION_TAG, 4)?.store_bytes(&old.address.account)?.store_uint(self.lt, 64)?;
-        root.store_bytes(&old.last_hash)?.store_uint(old.last_lt, 64)?.store_uint(self.block.now.into(), 32)?;
-        root.store_uint(self.messages.len() as u64, MESSAGE_INDEX_BITS)?;
-        root.store_uint(old.status as u64, 2)?.store_uint(end_status as u64, 2)?.store_ref(messages)?;
-        Currency::from(self.total_fees).store(&mut root)?;
-        let cell = root.store_ref(update.build()?)?.store_ref(description)?.build()?;
-        account.last_lt = self.lt;
-        account.last_hash = *cell.hash();
-
-        Ok(Transaction {
-            cell,
-            account,
-            messages: self.messages,
+        let after = self.account.updated(&mut self.next, self.config, self.codes)?;
+        Ok(Effects {
+            messages: mem::take(&mut self.messages),
             total_fees: self.total_fees,
-            exit_code: phases.compute.as_ref().map(|computed| computed.exit_code).map_err(|reason| *reason),
-            gas_used: phases.compute.as_ref().map_or(0, |computed| computed.gas_used),
-            action_code: phases.action.as_ref().map(|action| action.result_code),
-            bounced: phases.bounce.as_ref().is_some_and(BouncePhase::is_sent),
             phases,
-            setbacks: std::mem::take(self.setbacks),
+            setbacks: mem::take(&mut self.setbacks),
+            cause: match self.input {
+                Input::Message(cell) => Cause::Message(cell.clone()),
+                Input::Tick => Cause::Tick,
+                Input::Tock => Cause::Tock,
+            },
+            now: self.block.now,
+            lt: self.lt,
+            end_status,
+            destroyed: self.destroyed,
+            before: Some(self.before.clone()).into(),
+            after,
+            cell: OnceCell::new(),
         })
     }
 
@@ -114,14 +274,6 @@ impl Executor<'_> {
         }
         Ok(self.next.status)
     }
-
-    fn messages_cell(&self, inbound: Option<&Inbound>) -> Result<Cell, Error> {
-        let key = |index: usize| Key::from_u64(index as u64, MESSAGE_INDEX_BITS);
-        let message = |index: usize, leaf: &mut Builder| leaf.store_ref(self.messages[index].clone()).map(drop);
-        let outbound = Dict::from_sorted(MESSAGE_INDEX_BITS, self.messages.len(), key, message)?;
-        let inbound = inbound.map(|inbound| inbound.cell.clone());
-        Ok(Builder::new().store_maybe_ref(inbound)?.store_maybe_ref(outbound.into_root())?.build()?)
-    }
 }
 
 /// The list that the action phase was given, if there was one.
@@ -129,8 +281,8 @@ fn action_list(phases: &Phases) -> Option<&Cell> {
     Some(&phases.compute.as_ref().ok()?.committed.as_ref()?.actions)
 }
 
-fn describe(input: Input<'_>, phases: &Phases, destroyed: bool) -> Result<Cell, Error> {
-    let has_message = matches!(input, Input::Message(_));
+fn describe(cause: &Cause, phases: &Phases, destroyed: bool) -> Result<Cell, Error> {
+    let has_message = matches!(cause, Cause::Message(_));
     let builder = &mut Builder::new();
     if has_message {
         phases.storage.store(builder.store_uint(0b0000, 4)?.store_bit(phases.credit_first)?.store_bit(true)?)?;
@@ -140,7 +292,7 @@ fn describe(input: Input<'_>, phases: &Phases, destroyed: bool) -> Result<Cell, 
             credit.store(builder.store_bit(false)?)?;
         }
     } else {
-        phases.storage.store(builder.store_uint(0b001, 3)?.store_bit(matches!(input, Input::Tock))?)?;
+        phases.storage.store(builder.store_uint(0b001, 3)?.store_bit(matches!(cause, Cause::Tock))?)?;
     }
     store_compute_phase(&phases.compute, builder)?;
     let aborted = phases.action.as_ref().is_none_or(|action| action.result_code != 0);

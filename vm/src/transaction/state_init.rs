@@ -67,6 +67,14 @@ impl StateInit {
         Ok(())
     }
 
+    /// How many bits [`Self::store`] writes.
+    pub(super) fn bit_len(&self) -> u64 {
+        let prefix_bits = if self.fixed_prefix == 0 { 1 } else { 6 };
+        let tick_tock_bits = if self.tick_tock == 0 { 1 } else { 3 };
+        prefix_bits + tick_tock_bits + 3
+    }
+
+    #[inline]
     pub(super) fn roots(&self) -> [&Option<Cell>; 3] {
         [&self.code, &self.data, &self.libraries]
     }

@@ -1,10 +1,14 @@
 //! Writing an account's next state.
 
-use super::account::paid_roots;
-use super::census::{Census, Index};
-use super::layout::{Size, store_nonzero_coins};
+use std::cell::OnceCell;
+use std::mem;
+use std::rc::Rc;
+
+use super::census::{Census, CountedCodes, Index, KEEP_INDEX_ABOVE_CELLS};
+use super::content::{Content, own_bits, paid_roots};
+use super::layout::Size;
 use super::{Account, Block, Config, Currency, Error, StateInit, Status, since};
-use crate::{Address, Builder, Cell, Hash, Slice};
+use crate::{Address, Cell, Hash, Slice};
 
 /// With more cells than this and no storage dictionary on record, an account is counted again though unchanged.
 const RECOUNT_ABOVE_CELLS: u64 = 25;
@@ -33,7 +37,7 @@ pub struct Update {
 /// The part of an account that follows from its cells.
 struct Usage {
     used: Size,
-    index_hash: Option<Hash>,
+    index_hash: Option<OnceCell<Hash>>,
     index: Index,
 }
 
@@ -54,6 +58,19 @@ impl Account {
 
     /// An update that changes nothing yet.
     pub(crate) fn update(&self) -> Update {
+        self.content.update()
+    }
+
+    /// The account after `update`, with its storage counted.
+    pub(crate) fn updated(&self, mut update: Update, config: &Config) -> Result<Self, Error> {
+        let content = self.content.updated(&mut update, config, None)?;
+        Ok(Self { content, last_lt: self.last_lt, last_hash: self.last_hash.clone() })
+    }
+}
+
+impl Content {
+    #[inline]
+    pub(super) fn update(&self) -> Update {
         Update {
             status: self.status,
             state: self.state.clone(),
@@ -67,67 +84,76 @@ impl Account {
         }
     }
 
-    /// The account after `update`, with its storage counted.
-    pub(crate) fn updated(&self, mut update: Update, config: &Config) -> Result<Self, Error> {
+    /// Takes the state out of `update`. With `codes`, the hash of the storage dictionary may wait until it is read.
+    pub(super) fn updated(
+        &self,
+        update: &mut Update,
+        config: &Config,
+        codes: Option<&CountedCodes>,
+    ) -> Result<Rc<Self>, Error> {
         if update.status == Status::Absent {
-            return Ok(Self { last_lt: self.last_lt, last_hash: self.last_hash, ..Self::absent(self.address) });
+            return Ok(Rc::new(Self::absent(self.address)));
         }
-        let mut storage = Builder::new();
-        storage.store_uint(update.next_lt, 64)?;
-        update.balance.store(&mut storage)?;
-        if update.status == Status::Active {
-            update.state.store(storage.store_bit(true)?)?;
-        } else {
+        let is_active = update.status == Status::Active;
+        if !is_active {
             update.state = StateInit::default();
-            match update.frozen_hash.filter(|_| update.status == Status::Frozen) {
-                Some(hash) => storage.store_uint(0b01, 2)?.store_bytes(&hash)?,
-                None => storage.store_uint(0b00, 2)?,
-            };
         }
-        let own_bits = storage.bit_len() as u64;
-        let Usage { used, index_hash, index } = self.usage_after(&mut update, own_bits, config)?;
-
-        let mut builder = Builder::new();
-        builder.store_bit(true)?.store_slice(&update.written_address)?;
-        used.store(&mut builder)?;
-        builder.store_uint(index_hash.is_some().into(), 3)?;
-        if let Some(hash) = &index_hash {
-            builder.store_bytes(hash)?;
-        }
-        store_nonzero_coins(builder.store_uint(update.last_paid.into(), 32)?, update.debt)?;
-        let cell = builder.store_builder(&storage)?.build()?;
-        if update.status == Status::Active && Address::fills(&update.written_address) {
-            let mut content = cell.to_slice();
-            content.skip(1, 0)?;
-            return Ok(Self {
-                address: self.address,
-                // The old slice would keep the old state alive.
-                written_address: content.load_slice(Address::BITS, 0)?,
-                anycast: None,
-                status: Status::Active,
-                state: update.state,
-                frozen_hash: None,
-                balance: update.balance,
-                debt: update.debt,
-                last_paid: update.last_paid,
-                used,
-                own_bits,
-                index_hash,
-                index,
-                next_lt: update.next_lt,
-                last_lt: self.last_lt,
-                last_hash: self.last_hash,
-                cell,
-            });
+        let frozen_hash = update.frozen_hash.filter(|_| update.status == Status::Frozen);
+        let own_bits = own_bits(&update.balance, is_active.then_some(&update.state), frozen_hash.is_some())?;
+        let Usage { used, index_hash, index } = self.usage_after(update, own_bits, config, codes)?;
+        // A part of the old account's cell would keep the old state alive.
+        let holds_state = !update.written_address.cell().refs().is_empty() && Address::fills(&update.written_address);
+        let content = Rc::new(Self {
+            address: self.address,
+            written_address: if holds_state { self.address.to_slice() } else { update.written_address.clone() },
+            anycast: None,
+            status: update.status,
+            state: mem::take(&mut update.state),
+            frozen_hash,
+            balance: mem::take(&mut update.balance),
+            debt: update.debt,
+            last_paid: update.last_paid,
+            used,
+            own_bits,
+            index_hash,
+            index,
+            next_lt: update.next_lt,
+            seed: self.seed.clone(),
+            cell: OnceCell::new(),
+        });
+        if content.can_wait() {
+            return Ok(content);
         }
         // In the rare cases, reading the cell back leaves no room for the fields and the cell to disagree.
-        let Ok(Some(written)) = Self::read(cell) else {
+        let Ok(Some(mut written)) = Self::read(content.write()?) else {
             return Err(Error::Account("its workchain has no standard addresses"));
         };
-        Ok(Self { index, last_lt: self.last_lt, last_hash: self.last_hash, ..written })
+        Rc::get_mut(&mut written).expect("it has just been read").index = content.index.clone();
+        Ok(written)
     }
 
-    fn usage_after(&self, update: &mut Update, own_bits: u64, config: &Config) -> Result<Usage, Error> {
+    /// A census to count the next state with, which has `code`.
+    pub(super) fn census(&self, code: Option<&Cell>, codes: Option<&CountedCodes>) -> Census {
+        let counted = codes.zip(code).map(|(codes, code)| codes.get(code));
+        match (counted, &self.index) {
+            (Some(code), _) if self.used.cells <= code.size.cells + KEEP_INDEX_ABOVE_CELLS => {
+                Census::new().beside(code)
+            }
+            (_, Index::Kept(index)) => {
+                let size = Size { cells: self.used.cells - 1, bits: self.used.bits - self.own_bits };
+                Census::resume(paid_roots(&self.state, None), size, index.clone())
+            }
+            _ => Census::new(),
+        }
+    }
+
+    fn usage_after(
+        &self,
+        update: &mut Update,
+        own_bits: u64,
+        config: &Config,
+        codes: Option<&CountedCodes>,
+    ) -> Result<Usage, Error> {
         let pays_for_extra = config.version < since::SEPARATE_EXTRA_CURRENCIES;
         let keeps_roots = update.state.roots() == self.state.roots()
             && (!pays_for_extra || update.balance.extra == self.balance.extra);
@@ -140,16 +166,19 @@ impl Account {
         if self.status != Status::Absent && !lacks_index && has_same_cells {
             let bits = self.used.bits.wrapping_sub(self.own_bits).wrapping_add(own_bits);
             let (index_hash, index) =
-                if indexed { (self.index_hash, self.index.clone()) } else { (None, Index::Unknown) };
+                if indexed { (self.index_hash.clone(), self.index.clone()) } else { (None, Index::Unknown) };
             return Ok(Usage { used: Size { bits, ..self.used }, index_hash, index });
         }
-        let mut census = update.census.take().unwrap_or_else(|| self.census());
+        let census = update.census.get_or_insert_with(|| self.census(update.state.code.as_ref(), codes));
         census.replace_roots(roots(&update.state, &update.balance));
         let used = census.size + Size { cells: 1, bits: own_bits };
         if !indexed || used.cells < config.limits.acc_state_cells_for_storage_dict.into() {
             return Ok(Usage { used, index_hash: None, index: Index::Unknown });
         }
-        let (hash, index) = census.into_index(&self.index)?;
-        Ok(Usage { used, index_hash: Some(hash), index })
+        if !census.knows_references() {
+            return Ok(Usage { used, index_hash: Some(OnceCell::new()), index: Index::Unknown });
+        }
+        let (hash, index) = census.finish_index(&self.index)?;
+        Ok(Usage { used, index_hash: Some(hash.into()), index })
     }
 }

@@ -1,6 +1,6 @@
 //! Moving a test's chain on, and putting what happens into the test's record.
 
-use fift_chain::internal::{CascadeInternals, ChainInternals};
+use fift_chain::internal::{CascadeInternals, ChainInternals, DeliveryInternals};
 use fift_chain::{Chain, Sender};
 use fift_lang::{Error, ErrorKind, Position, Result};
 use fift_vm::{Address, transaction};
@@ -116,7 +116,7 @@ impl Session {
         }
         advanced?;
 
-        let rejected = deliveries.iter().find_map(|delivery| Some((delivery, delivery.transaction().err()?)));
+        let rejected = deliveries.iter().find_map(|delivery| Some((delivery, delivery.effects().err()?)));
         if let Some((delivery, rejection)) = rejected {
             let receiver = self.state.names.account(&delivery.receiver());
             let error = Error::new(format!("{receiver} rejected the external message: {rejection}"))

@@ -31,6 +31,7 @@ impl Scene {
         let mut chain = self.chain.clone();
         chain.drop_flight();
         chain.check_signatures(true);
+        chain.expect_readers(false);
         chain
     }
 

@@ -16,7 +16,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use fift_chain::Chain;
-use fift_chain::internal::Machine as _;
+use fift_chain::internal::{ChainInternals, Machine as _};
 use fift_lang::internal::asm::SourceMap;
 use fift_lang::{Block, Error, Position, Result};
 use fift_vm::{Cell, Exception, Outcome, Run, Value};
@@ -121,8 +121,11 @@ impl State {
 impl Session {
     pub(crate) fn new(test_file: &Path, settings: Arc<Settings>, engine: SharedEngine, loaded: Loaded) -> Result<Self> {
         let fork = settings.fork.clone().map(|fork| Rc::new(ForkSource::new(fork)));
+        let mut chain = new_chain(&settings, fork.as_ref())?;
+        // A snapshot's checksum is made from the cells.
+        chain.expect_readers(true);
         let state = State {
-            chain: new_chain(&settings, fork.as_ref())?,
+            chain,
             names: Names::default(),
             record: Record::default(),
             unclaimed: None,

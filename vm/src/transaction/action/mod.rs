@@ -112,7 +112,7 @@ impl Executor<'_> {
         original_balance: &Currency,
     ) -> Result<ActionPhase, Error> {
         let mut phase = ActionPhase::default();
-        let Some(list) = phase.read_list(&committed.actions, self.setbacks) else { return Ok(phase) };
+        let Some(list) = phase.read_list(&committed.actions, &mut self.setbacks) else { return Ok(phase) };
         let actions = Actions {
             phase: ActionPhase { valid: true, ..phase },
             original_balance,

@@ -6,7 +6,9 @@ use crate::fees::{ForwardPrices, PRICE_SHIFT};
 use crate::transaction::census::{Census, check_merkle_depth};
 use crate::transaction::layout::Size;
 use crate::transaction::message::is_internal;
-use crate::transaction::{Currency, Error, Excess, Header, Message, MessageKind, Obstacle, Setback, bounce, since};
+use crate::transaction::{
+    Currency, Error, Excess, Header, Message, MessageKind, Obstacle, Setback, StateInit, bounce, since,
+};
 use crate::{Builder, Cell, Exception};
 
 const PAY_FEES_SEPARATELY: u8 = 1;
@@ -25,6 +27,8 @@ const FINE_DIVISOR: u64 = 4;
 struct Order<'a> {
     mode: u8,
     message: Message,
+    /// That of its StateInit.
+    code: Option<Cell>,
     prices: &'a ForwardPrices,
     fine_per_cell: u128,
     /// What could pay its fees.
@@ -66,7 +70,8 @@ impl<'a> Actions<'_, 'a> {
     fn check(&self, mode: u8, mut message: Message) -> Result<Order<'a>, Refusal> {
         let (executor, version) = (&*self.executor, self.version());
         let refuse = if version >= since::MORE_SENDS_SKIPPED { Skippable } else { Firm };
-        let valid_libraries = message.state()?.is_none_or(|state| state.has_valid_libraries());
+        let state = message.state()?;
+        let valid_libraries = state.as_ref().is_none_or(StateInit::has_valid_libraries);
         if mode & !INTERNAL_MODES != 0 {
             return Err(refuse(Obstacle::InvalidMode("+4 and +8 mean nothing in a send")));
         }
@@ -104,8 +109,9 @@ impl<'a> Actions<'_, 'a> {
         header.created_at = executor.block.now;
         header.created_lt = executor.lt + executor.lts_taken + self.messages.len() as u64;
 
+        let code = state.and_then(|state| state.code);
         let mut order =
-            Order { mode, message, prices, fine_per_cell: 0, funds: 0, max_cells: limits.max_msg_cells.into() };
+            Order { mode, message, code, prices, fine_per_cell: 0, funds: 0, max_cells: limits.max_msg_cells.into() };
         if !executor.special {
             order.fine_per_cell = ((prices.cell >> PRICE_SHIFT) / FINE_DIVISOR).into();
             order.funds = self.funds_for_fine(&order).map_err(Skippable)?;
@@ -157,6 +163,9 @@ impl<'a> Actions<'_, 'a> {
         let currencies = order.message.header.value.extra.as_ref();
         let currencies = currencies.filter(|_| self.version() < since::SEPARATE_EXTRA_CURRENCIES);
         let mut census = Census::up_to(max_cells);
+        if let Some((codes, code)) = self.executor.codes.zip(order.code.as_ref()) {
+            census = census.beside(codes.get(code));
+        }
         let merkle_depth = census.add_all(order.message.payload_refs().chain(currencies));
         (census.size, merkle_depth)
     }

@@ -1,3 +1,4 @@
+mod deferred;
 mod mainnet;
 mod setbacks;
 
@@ -148,8 +149,9 @@ fn counting_on_from_the_storage_dictionary_equals_counting_afresh() {
         let [resumed, fresh] =
             [&account, &reread].map(|account| order(&config, account, &[], data.root().cloned().unwrap_or_default()));
         assert_eq!(resumed.cell, fresh.cell);
-        indexed += usize::from(matches!(account.index, super::census::Index::Kept(_)));
-        assert_eq!(format!("{:?}", Account { index: reread.index.clone(), ..account }), format!("{reread:?}"));
+        indexed += usize::from(matches!(account.content.index, super::census::Index::Kept(_)));
+        assert_eq!((account.content.used, account.content.own_bits), (reread.content.used, reread.content.own_bits));
+        assert_eq!(format!("{account:?}"), format!("{reread:?}"));
         account = resumed.account;
     }
     assert!(
