@@ -2,6 +2,7 @@
 
 mod friendly;
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
@@ -11,12 +12,33 @@ use crate::exception::ensure;
 use crate::{Builder, Exception, Hash, Slice, Value};
 
 /// The address of an account. It is written as `workchain:64 hex digits`, and read from that or from the `EQ…` form.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Address {
     /// 0 for the basechain, -1 for the masterchain.
     pub workchain: i32,
     /// The account within its workchain.
     pub account: Hash,
+}
+
+/// By workchain, and then by account.
+impl Ord for Address {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        // The first bytes nearly always decide, without a call to compare memory.
+        let start =
+            |address: &Self| (address.workchain, address.account.first_chunk().map(|&first| u64::from_be_bytes(first)));
+        if self == other {
+            return Ordering::Equal;
+        }
+        start(self).cmp(&start(other)).then_with(|| self.account.cmp(&other.account))
+    }
+}
+
+impl PartialOrd for Address {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// Text that is no address.

@@ -60,7 +60,7 @@ impl Cell {
     }
 
     /// Computes the hashes of several trees, which is faster than asking each in turn.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn hash_together<'a>(roots: impl IntoIterator<Item = &'a Cell>) {
         let mut waves = Waves::new();
         for root in roots {
@@ -74,13 +74,16 @@ impl Cell {
         self.hash_slot().get().is_some()
     }
 
+    /// A chain of cells has nothing to hash together. Recurses no deeper than [`Cell::MAX_DEPTH`].
     #[inline(never)]
     fn hash_tree(&self) -> &Hash {
-        if self.refs().iter().all(Cell::has_hash) {
-            self.hash_alone();
-        } else {
-            Self::hash_together([self]);
+        let mut lacking = self.refs().iter().filter(|child| !child.has_hash());
+        match (lacking.next(), lacking.next()) {
+            (None, _) => {}
+            (Some(only), None) => _ = only.hash_tree(),
+            (Some(_), Some(_)) => Self::hash_together(self.refs()),
         }
+        self.hash_alone();
         self.hash_slot().get().expect("the cell has just been hashed")
     }
 

@@ -11,6 +11,8 @@ use crate::memory::Shared;
 /// Pairs, lists and the tuples that contracts pass around fit inline.
 pub(crate) type Items = SmallVec<[Value; 4]>;
 
+const ROOM_FOR_GLOBALS: usize = 16;
+
 /// A sequence of values. A clone shares it, and a change copies it first if it is shared.
 #[derive(Clone)]
 #[repr(transparent)]
@@ -48,10 +50,18 @@ impl Tuple {
     #[inline]
     pub(crate) fn set_extending(&mut self, index: usize, item: Value) {
         let items = self.items_mut();
-        if items.len() <= index {
-            items.resize(index + 1, Value::NULL);
+        if let Some(old) = items.get_mut(index) {
+            *old = item;
+            return;
         }
-        items[index] = item;
+        if index >= items.capacity() {
+            // A contract sets its globals one after another.
+            items.grow((index + 1).next_power_of_two().max(ROOM_FOR_GLOBALS));
+        }
+        while items.len() < index {
+            items.push(Value::NULL);
+        }
+        items.push(item);
     }
 
     /// The items for changing.

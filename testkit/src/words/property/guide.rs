@@ -13,8 +13,10 @@ use super::dealer::{Case, Tapes, tapes_of};
 use crate::guidance::{Comparison, Edit, Feature, Operands, Seen, Trace, compared_address};
 
 /// Watching slows a run. Once this many cases in a row have shown nothing new, only one in the second number is watched.
+/// The share falls further as the dull ones go on, down to one in the third.
 const PATIENCE: usize = 64;
 const WATCHED_ONE_IN: usize = 16;
+const WATCHED_AT_LEAST_ONE_IN: usize = 128;
 const TRIES_PER_COMPARISON: u8 = 4;
 const HINTS_PER_COMPARISON: usize = 6;
 const MAX_WAITING: usize = 4096;
@@ -43,7 +45,9 @@ impl Guide {
     /// Whether the next random case is to be watched.
     pub fn watches_next(&mut self) -> bool {
         self.dull_cases += 1;
-        self.dull_cases <= PATIENCE || self.dull_cases.is_multiple_of(WATCHED_ONE_IN)
+        let interval = (self.dull_cases / WATCHED_ONE_IN).next_power_of_two();
+        let interval = interval.clamp(WATCHED_ONE_IN, WATCHED_AT_LEAST_ONE_IN);
+        self.dull_cases <= PATIENCE || self.dull_cases.is_multiple_of(interval)
     }
 
     pub fn learn(&mut self, case: &Case, trace: &Trace) {

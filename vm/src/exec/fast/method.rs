@@ -12,6 +12,7 @@ use crate::{Builder, Cell, Continuation, Int};
 
 /// How many look-ups are remembered. A power of two, below 255.
 const ROUTES: usize = 128;
+const FREE: u8 = u8::MAX;
 
 /// A method that was found in a constant dictionary.
 struct Route {
@@ -28,7 +29,7 @@ struct Route {
 /// What the method kernels remember. It points into the code cache.
 pub(in crate::exec) struct MethodMemo {
     routes: Vec<Route>,
-    /// Where in `routes` each hash of a site and a method is. A later route with the same hash takes its place.
+    /// Where in `routes` each hash of a site and a method is. Two routes with one hash share a pair of slots.
     slots: [u8; ROUTES],
     /// The last c3 that was called, and its decoded form.
     selector: Option<(Continuation, OpRef)>,
@@ -36,7 +37,7 @@ pub(in crate::exec) struct MethodMemo {
 
 impl MethodMemo {
     pub(in crate::exec) fn new() -> Self {
-        Self { routes: Vec::new(), slots: [u8::MAX; ROUTES], selector: None }
+        Self { routes: Vec::new(), slots: [FREE; ROUTES], selector: None }
     }
 
     /// The next run may decode the same c3 for another version.
@@ -52,6 +53,14 @@ impl MethodMemo {
     #[inline(always)]
     fn route(&self, slot: usize, site: OpRef, method: i64) -> Option<&Route> {
         self.routes.get(usize::from(self.slots[slot])).filter(|route| (route.site, route.method) == (site, method))
+    }
+
+    /// The slot of the pair that has the route, or else the one to put it in.
+    #[inline(always)]
+    fn slot_for(&self, first: usize, site: OpRef, method: i64) -> Result<usize, usize> {
+        let pair = [first, first ^ 1];
+        let found = pair.into_iter().find(|&slot| self.route(slot, site, method).is_some());
+        found.ok_or_else(|| pair.into_iter().find(|&slot| self.slots[slot] == FREE).unwrap_or(first))
     }
 
     fn remember(&mut self, slot: usize, route: Route) {
@@ -114,7 +123,9 @@ fn remember_selector(mut vm: Reach) -> Option<OpRef> {
 #[inline(never)]
 fn load_route(mut vm: Reach, dictionary: &Op, slot: usize, site: OpRef, method: i64) -> Option<(OpRef, i64)> {
     let (methods, ..) = vm.methods();
-    if methods.route(slot, site, method).is_none() {
+    let found = methods.slot_for(slot, site, method);
+    let (Ok(slot) | Err(slot)) = found;
+    if found.is_err() {
         let key_bits = dictionary.index(0);
         let mut walk = Walk::default();
         let key = Key::from_int(&Int::from(method), key_bits, true)?;
