@@ -86,7 +86,7 @@ impl Probe for Watcher {
 
 impl Observer for Watcher {
     fn step(&mut self, state: &State<'_>) {
-        let site = self.catalog.site_at(state.code());
+        let site = self.catalog.site_of_step(state.code());
         match site {
             _ if !self.wanted.coverage => {}
             Some(site) if self.wanted.own_runs_only && !self.catalog.is_in_running_code(site) => {}

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use fift_lang::internal::asm::SourceMap;
 use fift_lang::internal::disasm::{self, Listed, Listing};
-use fift_vm::internal::isa;
+use fift_vm::internal::{CellInternals, isa};
 use fift_vm::{Cell, Dialect, Run, Slice};
 use rustc_hash::FxHashMap;
 
@@ -27,8 +27,19 @@ pub(crate) struct Program {
     pub listing: Vec<Listed>,
     /// The library cells that it calls or jumps to.
     pub libraries: Vec<Cell>,
-    /// For each cell, the offset and the number of each of its instructions, in order of offset.
-    cells: FxHashMap<Cell, Vec<(usize, usize)>>,
+    cells: FxHashMap<Cell, Offsets>,
+}
+
+/// The offset and the number of each of a cell's instructions, in order of offset.
+type Offsets = Rc<[(usize, usize)]>;
+
+/// Where the last step was. The next is nearly always in the same cell, and just after it.
+struct Cursor {
+    cell: Cell,
+    program: usize,
+    offsets: Offsets,
+    /// The place in `offsets` after that of the last step.
+    next: usize,
 }
 
 /// An instruction of a program.
@@ -48,6 +59,7 @@ pub(crate) struct Catalog {
     loaded_cells: FxHashMap<Cell, usize>,
     unloaded_programs: usize,
     running: Option<usize>,
+    cursor: Option<Cursor>,
 }
 
 impl Catalog {
@@ -60,6 +72,7 @@ impl Catalog {
             loaded_cells: FxHashMap::default(),
             unloaded_programs: 0,
             running: None,
+            cursor: None,
         }
     }
 
@@ -85,6 +98,7 @@ impl Catalog {
 
     /// Makes the code of `run` the first place to look.
     pub fn enter(&mut self, run: &Run) {
+        self.cursor = None;
         let code = running_code(run);
         let known = self.by_root.get(&code).copied();
         self.running = known.or_else(|| (self.unloaded_programs < MAX_PROGRAMS).then(|| self.add_unloaded(&code)));
@@ -115,6 +129,7 @@ impl Catalog {
             cells.entry(listed.cell.clone()).or_default().push((listed.offset, index));
         }
         cells.values_mut().for_each(|offsets| offsets.sort_unstable());
+        let cells = cells.into_iter().map(|(cell, offsets)| (cell, offsets.into())).collect();
         self.by_root.insert(code.clone(), self.programs.len());
         self.programs.push(Program { outline: Arc::new(outline), listing, libraries, cells });
         self.programs.len() - 1
@@ -148,6 +163,25 @@ impl Catalog {
         Some(Site { program, index: offsets[found].1 })
     }
 
+    /// As [`Self::site_at`], and faster for the successive steps of the run that was entered.
+    #[inline]
+    pub fn site_of_step(&mut self, code: &Slice) -> Option<Site> {
+        if code.bit_len() == 0 {
+            return None;
+        }
+        if !self.cursor.as_ref().is_some_and(|cursor| cursor.cell.ptr_eq(code.cell())) {
+            let (program, offsets) = self.find(code.cell())?;
+            self.cursor = Some(Cursor { cell: code.cell().clone(), program, offsets: Rc::clone(offsets), next: 0 });
+        }
+        let Cursor { program, offsets, next, .. } = self.cursor.as_mut()?;
+        let found = match offsets.get(*next) {
+            Some(&(offset, _)) if offset == code.bit_offset() => *next,
+            _ => offsets.binary_search_by_key(&code.bit_offset(), |&(offset, _)| offset).ok()?,
+        };
+        *next = found + 1;
+        Some(Site { program: *program, index: offsets[found].1 })
+    }
+
     /// The instruction that ends where `code` starts: the call, if `code` is a return address.
     pub fn site_before(&self, code: &Slice) -> Option<Site> {
         let (program, offsets) = self.find(code.cell())?;
@@ -155,8 +189,8 @@ impl Catalog {
         Some(Site { program, index })
     }
 
-    fn find(&self, cell: &Cell) -> Option<(usize, &[(usize, usize)])> {
+    fn find(&self, cell: &Cell) -> Option<(usize, &Offsets)> {
         let mut programs = self.running.iter().chain(self.loaded_cells.get(cell));
-        programs.find_map(|&program| Some((program, self.programs[program].cells.get(cell)?.as_slice())))
+        programs.find_map(|&program| Some((program, self.programs[program].cells.get(cell)?)))
     }
 }

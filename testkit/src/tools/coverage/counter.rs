@@ -6,7 +6,7 @@ use fift_lang::internal::disasm::Listing;
 use fift_vm::{Cell, Run, Slice, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Coverage, Covered, Place};
+use super::{Coverage, Covered, Hits, Place};
 use crate::tools::code::{Catalog, Instruction, Origin, Site};
 
 /// Tests can make code without end. Past this many instructions outside the listings, no more are counted.
@@ -19,6 +19,10 @@ const FOUND: &str = "(found as it ran)";
 pub(crate) struct Counter {
     /// What is new since the last [`Self::take`], by program.
     fresh: FxHashMap<usize, Covered>,
+    /// The hits that have not joined `fresh` yet, by program and instruction.
+    tallies: Vec<Vec<Hits>>,
+    /// The instructions that have any.
+    tallied: Vec<Site>,
     /// The instructions that were found outside a program's listing: by the program, their cell and their offset.
     found: FxHashMap<(usize, Cell, usize), Instruction>,
     /// The dictionaries that a program has run a value of, with the length of their keys.
@@ -47,12 +51,25 @@ impl Counter {
     }
 
     /// Counts the step of a listed instruction.
+    #[inline]
     pub fn count(&mut self, catalog: &Catalog, site: Site, state: &State<'_>) {
         let instruction = catalog.instruction(site);
-        self.include(catalog, site.program).hits.entry(site.index).or_default().count(instruction, state.stack());
+        match self.tallies.get_mut(site.program).and_then(|tallies| tallies.get_mut(site.index)) {
+            Some(hits) if hits.runs > 0 => hits.count(instruction, state.stack()),
+            _ => self.start_tally(catalog, site).count(instruction, state.stack()),
+        }
         if instruction.dispatches {
             self.find_choices(catalog, site.program, state);
         }
+    }
+
+    fn start_tally(&mut self, catalog: &Catalog, site: Site) -> &mut Hits {
+        self.include(catalog, site.program);
+        self.tallied.push(site);
+        self.tallies.resize_with(catalog.programs.len(), Vec::new);
+        let tallies = &mut self.tallies[site.program];
+        tallies.resize(catalog.programs[site.program].outline.instructions.len(), Hits::default());
+        &mut tallies[site.index]
     }
 
     /// Counts a step in code that no listing has, such as code from storage or from a message. All that it can reach
@@ -105,6 +122,10 @@ impl Counter {
 
     /// What ran, was loaded or was found since the last call.
     pub fn take(&mut self) -> Coverage {
+        for Site { program, index } in self.tallied.drain(..) {
+            let covered = self.fresh.get_mut(&program).expect("a tally includes its program");
+            covered.hits.insert(index, std::mem::take(&mut self.tallies[program][index]));
+        }
         let mut coverage = Coverage::default();
         for covered in std::mem::take(&mut self.fresh).values() {
             if covered.outline.origin != Origin::Treasury {
