@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use ed25519_dalek::{Signer, SigningKey};
 use fastrand::Rng;
+use fift_chain::vm::transaction::Config;
 use fift_chain::vm::{Builder, Cell, boc};
 use fift_chain::{Address, Chain, Message, TON, body, outgoing};
 use fift_lang::Interpreter;
@@ -18,6 +19,7 @@ const PEOPLE: usize = 8;
 const TRANSACTIONS: usize = 100;
 /// The wallet pays the fees on top, and skips what it cannot send.
 const SEND_MODE: u64 = 3;
+const SIZE_LIMITS: i32 = 43;
 
 struct Person {
     key: SigningKey,
@@ -36,7 +38,8 @@ impl Recording {
         let mut fift = Interpreter::new();
         fift.run_source("wallet.fif", &fs::read_to_string(in_repository("fixtures/wallet/wallet.fif"))?)?;
         let code = fift.pop_cell()?;
-        let mut chain = Chain::new();
+        // With mainnet's size limits, the peer sends no message that has a StateInit.
+        let mut chain = Chain::with_config(Config::mainnet().without_parameter(SIZE_LIMITS)?);
         let mut people = Vec::new();
         for number in 0..PEOPLE {
             let key = SigningKey::from_bytes(&[number as u8; 32]);

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use fift_chain::internal::DeliveryInternals;
 use fift_chain::{Chain, Sender, TON};
 use fift_vm::Address;
 use fift_vm::transaction::{Account, Status};
@@ -103,8 +104,8 @@ impl Judge<'_> {
     /// Judges the last step that led to a position.
     pub fn judge(&mut self, after: &Position, played: &Played) -> Option<Violation> {
         let Last { before, step, .. } = after.last.as_ref()?;
-        let transaction = played.first().transaction().ok()?;
-        if step.sender().is_some() && !transaction.is_success() {
+        let effects = played.first().effects().ok()?;
+        if step.sender().is_some() && effects.action_code() != Some(0) {
             return None;
         }
         if let Some(holds) = &mut self.invariant {

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use fift_chain::internal::DeliveryInternals;
 use fift_vm::{Builder, Cell};
 use rustc_hash::FxHashSet;
 
@@ -74,7 +75,7 @@ pub(super) fn from_own_wallet(original: &Step, start: &Position) -> Option<Step>
 /// Sends an external message that is about to arrive with one bit of its signature changed.
 pub(super) fn spoil(explorer: &mut Explorer, start: &Rc<Position>, resent: &Step) -> Option<()> {
     let genuine = explorer.judge.player.play(&start.chain, resent)?;
-    genuine.first().transaction().ok().filter(|_| start.start.contracts.contains(&resent.to))?;
+    genuine.first().effects().ok().filter(|_| start.start.contracts.contains(&resent.to))?;
     let layout = Layout::learn(&resent.body, &genuine.trace);
     let signature = genuine.signature()?;
     let (part, offset) = layout.locate(&signature)?;
@@ -82,7 +83,7 @@ pub(super) fn spoil(explorer: &mut Explorer, start: &Rc<Position>, resent: &Step
     let step = resent.with_body(layout.spliced(part, offset, 1, Field::Bits(flipped))?);
 
     let played = explorer.judge.player.play(&start.chain, &step)?;
-    played.first().transaction().ok()?;
+    played.first().effects().ok()?;
     let violation = Violation { harm: Harm::Signature, contract: step.to };
     explorer.findings.keep(Finding { position: start.after(&step, &played), violation });
     Some(())

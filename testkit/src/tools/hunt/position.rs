@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fift_chain::Chain;
-use fift_chain::internal::{accounts, is_treasury_code};
+use fift_chain::internal::{DeliveryInternals, accounts, is_treasury_code};
 use fift_vm::transaction::Account;
 use fift_vm::{Address, Cell};
 
@@ -169,7 +169,7 @@ pub(super) fn code_of(chain: &Chain, contract: Address) -> Option<&Cell> {
 /// What makes an external message the same as another, if it was accepted: its signature, or else its body and its
 /// time. A message without a signature that is taken again only later is a keeper's call.
 pub(super) fn accepted_identity(step: &Step, played: &Played) -> Option<Feature> {
-    if step.sender().is_some() || played.first().transaction().is_err() {
+    if step.sender().is_some() || played.first().effects().is_err() {
         return None;
     }
     let signature = played.trace.valid_signature().map(|signature| signature.bits.to_bytes());

@@ -1,11 +1,11 @@
 //! Choosing the fast code for each operation.
 //!
-//! An instruction has a kernel if it is a thousandth of the steps of real contracts, unless its own work dwarfs a
-//! handler's cost, as that of a dictionary or a hash does. `docs/architecture.md` says how they were counted. A fifth of
-//! those steps copy, swap or push one value for the next instruction, and most tests are followed by a branch or a
-//! THROWIF, so these are fused.
+//! Most instructions that are a thousandth of the steps of real contracts have a kernel. `docs/architecture.md` says how
+//! they were counted. Many of those steps copy, swap or push one value for the next instruction, and most tests are
+//! followed by a branch or a THROWIF, so these are fused.
 //!
-//! The rest are rare in transactions, but are what compilers make of loops over numbers and arrays, and of `try`.
+//! Some others, such as INDEXVAR and MULDIVMOD, are all but absent from transactions. They serve loops over numbers and
+//! arrays, and `try`.
 
 use super::arithmetic::*;
 use super::cells::*;
