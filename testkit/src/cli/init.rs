@@ -29,6 +29,8 @@ const EXAMPLE: [(&str, &str); 3] = [
 
 const EXAMPLE_SETTINGS: (&str, &str) = (config::FILE_NAME, include_str!("../../template/fift-test.toml.in"));
 const IGNORED: (&str, &str) = (".gitignore", "*.snap.new\n.fift-test-*.tmp\n");
+const HIDDEN_FROM_JEST: &str = "/snapshots/";
+const JEST_CONFIG_EXTENSIONS: [&str; 5] = ["js", "ts", "mjs", "cjs", "json"];
 
 pub(super) fn run(args: &InitArgs) -> Result<Status> {
     let folder = &args.folder;
@@ -41,11 +43,26 @@ pub(super) fn run(args: &InitArgs) -> Result<Status> {
     }
     write_first_tests(folder, &contracts)?;
     create(folder, IGNORED)?;
+    if jest_sees_snapshots(folder) {
+        let advice = format!("add `modulePathIgnorePatterns: ['{HIDDEN_FROM_JEST}']` to its configuration");
+        support::print(&style::note(format!(
+            "Jest takes our snapshots for its own, and `jest -u` deletes them: {advice}"
+        )))?;
+    }
 
     let folder = files::display(folder);
     let enter = if folder.is_empty() { folder } else { format!("cd {} && ", support::shell_word(&folder)) };
     support::print(&format!("\nRun the tests with: {enter}cargo fift-test\n"))?;
     Ok(Status::Success)
+}
+
+fn jest_sees_snapshots(folder: &Path) -> bool {
+    let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap_or_default();
+    let manifest = read("package.json");
+    let own_files: String =
+        JEST_CONFIG_EXTENSIONS.iter().map(|extension| read(&format!("jest.config.{extension}"))).collect();
+    let uses_jest = !own_files.is_empty() || manifest.contains("\"jest\"");
+    uses_jest && !own_files.contains(HIDDEN_FROM_JEST) && !manifest.contains(HIDDEN_FROM_JEST)
 }
 
 fn write_example(folder: &Path) -> Result<()> {

@@ -29,6 +29,19 @@ fn init_makes_a_project_that_passes_and_overwrites_nothing() {
 }
 
 #[test]
+fn init_warns_until_jest_is_kept_from_the_snapshots() {
+    for (file, text, warns) in [
+        ("package.json", r#"{"devDependencies": {"jest": "29"}}"#, true),
+        ("jest.config.ts", "export default {};", true),
+        ("jest.config.ts", "export default { modulePathIgnorePatterns: ['/snapshots/'] };", false),
+        ("package.json", "{}", false),
+    ] {
+        let ran = Project::new().write(file, text).run(&["init"]).success();
+        assert_eq!(ran.stdout.contains("`jest -u` deletes them"), warns, "{text}");
+    }
+}
+
+#[test]
 fn searches_below_the_folder_but_not_what_is_ignored() {
     let project = suite();
     project.write(".gitignore", "build/\n");
