@@ -4,7 +4,6 @@
 #![allow(missing_docs)]
 
 use std::cmp::Ordering;
-use std::rc::Rc;
 
 pub use crate::cell::dict;
 pub use crate::exec::StepEvents;
@@ -20,8 +19,9 @@ pub use crate::transaction::config::machine::MachineConfig;
 pub use crate::transaction::context::no_address;
 pub use crate::transaction::record::Effects;
 pub use crate::transaction::setback::ton;
+pub use crate::transaction::submission::submit_for_effects;
 pub use crate::transaction::update::Update;
-use crate::transaction::{self, Account, Block, Config, Error, Input, Message, NoTransaction};
+use crate::transaction::{Account, Config, Error, Message};
 pub use crate::value::Absent;
 use crate::{Cell, Engine, FriendlyAddress, Libraries, Outcome, Run, Slice, State, Value, boc};
 
@@ -94,18 +94,6 @@ expose!(AccountInternals for Account {
 expose!(MessageInternals for Message {
     fn settle_forwarding(self: &mut Self, config: &Config) -> Result<(Cell, u128), Error>;
 });
-
-/// [`transaction::submit`], with the account afterwards. With `codes`, cells that only record are made when read.
-pub fn submit_for_effects(
-    config: &Config,
-    block: &Block,
-    account: &Account,
-    input: Input<'_>,
-    codes: Option<&CountedCodes>,
-    machine: &mut dyn FnMut(Run) -> Outcome,
-) -> Result<(Rc<Effects>, Account), NoTransaction> {
-    transaction::submit_for_effects(config, block, account, input, codes, machine)
-}
 
 /// The embedding program's object for changing, if it is a `T` that no other value shares.
 #[inline]

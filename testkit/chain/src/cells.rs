@@ -111,7 +111,7 @@ pub fn address_near(init: &Cell, neighbour: Address) -> Result<Address, Exceptio
 }
 
 /// The length of a StateInit's fixed prefix, and its other fields.
-fn split_prefix(init: &Cell) -> Result<(usize, Slice), Exception> {
+pub fn split_prefix(init: &Cell) -> Result<(usize, Slice), Exception> {
     let mut rest = init.to_slice();
     StateInit::parse(rest.clone())?;
     let bits = if rest.load_bit()? { rest.load_uint(PREFIX_LENGTH_BITS)? } else { 0 };

@@ -12,6 +12,7 @@ use fift_vm::{Address, Cell, Code, Run};
 
 pub use crate::accounts::{DEPLOYED_BALANCE, is_treasury_code};
 pub use crate::cascade::Mismatch;
+pub use crate::cells::split_prefix;
 pub use crate::everscale::set_everscale_parameters;
 pub use crate::flight::Envelope;
 pub use crate::labels::{Labels, short_address, status_name};

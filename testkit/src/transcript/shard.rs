@@ -1,8 +1,9 @@
 //! The first bits of a new account's address. A StateInit with a fixed prefix leaves them to whoever deploys it, and
 //! the name that stands for the address does not tell them.
 
+use fift_chain::internal::split_prefix;
 use fift_chain::{Delivery, Sender};
-use fift_vm::{Cell, Hash};
+use fift_vm::Hash;
 
 use super::Names;
 use super::cells::{Piece, pieces};
@@ -14,7 +15,7 @@ pub(super) fn chosen_by_sender(delivery: &Delivery, names: &Names) -> Option<Str
     delivery.deployed_code()?;
     let message = delivery.message()?;
     let (state, init) = (message.state().ok()??, message.init.as_ref()?.to_cell().ok()?);
-    let length = fixed_prefix_length(&init).filter(|&length| length > 0)?;
+    let (length, _) = split_prefix(&init).ok().filter(|&(length, _)| length > 0)?;
     let prefix_of = |&[a, b, c, d, ..]: &Hash| u32::from_be_bytes([a, b, c, d]) >> (32 - length);
     let prefix = prefix_of(&delivery.receiver().account);
 
@@ -29,9 +30,4 @@ pub(super) fn chosen_by_sender(delivery: &Delivery, names: &Names) -> Option<Str
         return Some("sender".to_owned());
     }
     Some(if prefix_of(init.hash()) == prefix { "own".to_owned() } else { prefix.to_string() })
-}
-
-fn fixed_prefix_length(init: &Cell) -> Option<u64> {
-    let mut rest = init.to_slice();
-    if rest.load_bit().ok()? { rest.load_uint(5).ok() } else { None }
 }

@@ -56,7 +56,12 @@ pub(super) fn is_shallow(cell: &Cell) -> bool {
 /// Whether [`store_var_uint`] takes a value.
 #[inline]
 pub(super) fn fits_var_uint(value: u64, limit: u32) -> bool {
-    (u64::BITS - value.leading_zeros()).div_ceil(8) < limit
+    byte_count(value) < limit
+}
+
+#[inline]
+fn byte_count(value: u64) -> u32 {
+    (u64::BITS - value.leading_zeros()).div_ceil(8)
 }
 
 /// Stores a 0 bit for no coins, or else a 1 bit and the coins.
@@ -76,8 +81,8 @@ pub(super) fn store_nonzero_i32(builder: &mut Builder, value: i32) -> Result<(),
 /// Stores a `VarUInteger limit`: a count of bytes below `limit`, then the bytes.
 #[inline]
 pub(super) fn store_var_uint(builder: &mut Builder, value: u64, limit: u32) -> Result<(), Exception> {
-    let bytes = (u64::BITS - value.leading_zeros()).div_ceil(8);
-    ensure(bytes < limit, Exception::RangeCheck)?;
+    ensure(fits_var_uint(value, limit), Exception::RangeCheck)?;
+    let bytes = byte_count(value);
     builder.store_uint(bytes.into(), limit.next_power_of_two().ilog2() as usize)?;
     builder.store_uint(value, 8 * bytes as usize).map(drop)
 }

@@ -4,7 +4,8 @@ use fift_chain::Delivery;
 use fift_chain::internal::{DeliveryInternals, Labels};
 use fift_lang::{Interpreter, Result, value};
 use fift_vm::Value;
-use fift_vm::transaction::{Phases, Transaction};
+use fift_vm::internal::Effects;
+use fift_vm::transaction::Phases;
 
 use super::matching::{delivered_cascade, read_match};
 use super::{TestWord, give, unknown_name, word};
@@ -78,7 +79,7 @@ fn tx_phase(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
         return Err(unknown_name("figure of a transaction", &name, &names.collect::<Vec<_>>()));
     }
     let figure = read_match(fift, session, |found| {
-        let Transaction { phases, total_fees, .. } = found.transaction().ok()?;
+        let Effects { phases, total_fees, .. } = found.effects().ok()?;
         match of_phase {
             Some(figure) => figure(phases),
             None if name == TOTAL_FEES => Some((*total_fees).into()),
@@ -90,7 +91,7 @@ fn tx_phase(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
 
 fn tx_phases(fift: &mut Interpreter, session: &mut Session) -> Result<()> {
     let lines = read_match(fift, session, |found| {
-        let mut lines = found.transaction().map(|transaction| transaction.phases.describe()).unwrap_or_default();
+        let mut lines = found.effects().map(|transaction| transaction.phases.describe()).unwrap_or_default();
         lines.extend(session.state.names.notes(found).iter().map(|note| format!("note: {note}")));
         lines
     })?;

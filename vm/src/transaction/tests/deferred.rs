@@ -1,6 +1,7 @@
 //! Transactions whose cells are made later, or never, against those that are made at once.
 
 use super::*;
+use crate::transaction::submission::submit_for_effects;
 
 /// A tree with many shared cells.
 fn tree(random: &mut fastrand::Rng, entries: usize) -> Cell {

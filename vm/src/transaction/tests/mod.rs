@@ -132,6 +132,32 @@ fn a_special_account_pays_fees_only_until_it_exists() {
     assert_eq!((created.last_paid(), last_paid(&created).last_paid()), (NOW, 0));
 }
 
+/// All but what an account keeps only for speed. A new field does not compile until it is listed.
+fn fields_of(account: &Account) -> String {
+    let Account { content, last_lt, last_hash } = account;
+    let Content {
+        address,
+        written_address,
+        anycast,
+        status,
+        state,
+        frozen_hash,
+        balance,
+        debt,
+        last_paid,
+        used,
+        own_bits,
+        index_hash,
+        index: _,
+        next_lt,
+        seed: _,
+        cell: _,
+    } = &**content;
+    let identity = (address, written_address, anycast, status, state, frozen_hash);
+    let storage = (content.cell(), used, own_bits, index_hash);
+    format!("{identity:?} {storage:?} {:?}", (balance, debt, last_paid, next_lt, last_lt, last_hash.get()))
+}
+
 #[test]
 fn counting_on_from_the_storage_dictionary_equals_counting_afresh() {
     let (config, mut random) = (Config::mainnet(), fastrand::Rng::with_seed(5));
@@ -150,8 +176,7 @@ fn counting_on_from_the_storage_dictionary_equals_counting_afresh() {
             [&account, &reread].map(|account| order(&config, account, &[], data.root().cloned().unwrap_or_default()));
         assert_eq!(resumed.cell, fresh.cell);
         indexed += usize::from(matches!(account.content.index, super::census::Index::Kept(_)));
-        assert_eq!((account.content.used, account.content.own_bits), (reread.content.used, reread.content.own_bits));
-        assert_eq!(format!("{account:?}"), format!("{reread:?}"));
+        assert_eq!(fields_of(&account), fields_of(&reread));
         account = resumed.account;
     }
     assert!(
