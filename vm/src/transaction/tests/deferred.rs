@@ -77,3 +77,18 @@ fn a_transaction_that_cannot_be_written_fails_at_once() {
     let deferred = submit_for_effects(&config, &block(), &puppet(&config), input, Some(&codes), machine);
     assert_eq!(deferred.unwrap_err().error, expected);
 }
+
+/// One transaction can deploy a code and then replace it.
+#[test]
+fn a_census_beside_a_code_forgets_it_once_it_is_replaced() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let [first, second, data] = [30, 20, 10].map(|entries| tree(&mut random, entries));
+    let mut beside = census::Census::new().beside(CountedCodes::default().get(&first));
+    for code in [first, second] {
+        let roots = || [code.clone(), data.clone()].into_iter().collect();
+        let mut fresh = census::Census::new();
+        fresh.replace_roots(roots());
+        beside.replace_roots(roots());
+        assert_eq!(beside.size, fresh.size);
+    }
+}
